@@ -1,0 +1,42 @@
+import { useContainer, type Container } from "../container.js";
+import type { DepsList, DepsOption, Fits } from "../define/deps.js";
+import type { AbstractClass, Dependency } from "../define/key.js";
+import { DEFAULT, DEPS, providerOf, type Declared, type ProviderOptions } from "../define/provider.js";
+import { register } from "../define/wiring.js";
+
+/** The options of `@Injectable`. */
+export interface InjectableOptions<
+  Deps extends readonly Dependency[] = readonly Dependency[],
+> extends ProviderOptions<Deps> {
+  /** Where to register the class; `useContainer()` by default. */
+  container?: Container | undefined;
+}
+
+/** A class decorator, in either dialect, that fails to compile unless `Deps` fit the constructor. */
+export type InjectableDecorator<Deps extends readonly Dependency[] = readonly Dependency[]> = <
+  Target extends AbstractClass,
+>(
+  target: Target & Fits<Deps, Target>,
+  context?: ClassDecoratorContext,
+) => void;
+
+/**
+ * Registers a class in the default container, or the one given. Any other container registers it on first use.
+ *
+ * @example
+ * \@Injectable([Database])
+ * class Todos { constructor(private readonly db: Database) {} }
+ */
+export function Injectable<const Deps extends DepsList = readonly Dependency[]>(
+  options?: DepsOption<Deps> | InjectableOptions<Deps>,
+): InjectableDecorator<Deps> {
+  const settings = (
+    Array.isArray(options) || typeof options === "function" ? { deps: options } : (options ?? {})
+  ) as InjectableOptions;
+  return (target: AbstractClass & Declared) => {
+    const provider = providerOf(target, "class", target, settings);
+    target[DEFAULT] = provider;
+    if (provider.deps) target[DEPS] = provider.deps;
+    register((settings.container ?? useContainer()).store.wiring, target, provider);
+  };
+}

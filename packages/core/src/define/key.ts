@@ -1,0 +1,34 @@
+declare const TYPE: unique symbol;
+
+/** A class that can be constructed. */
+export type Class<T = unknown> = new (...args: never[]) => T;
+
+/** A class, abstract or not. */
+export type AbstractClass<T = unknown> = abstract new (...args: never[]) => T;
+
+/** A typed key for something that is not a class. Make one with `token`. */
+export interface Token<T = unknown> {
+  readonly description: string;
+  /** Carries the type; absent at run time. */
+  readonly [TYPE]?: T;
+}
+
+/** What a service is registered and found under. Keys are compared by identity. */
+export type Key<T = unknown> = AbstractClass<T> | Token<T> | string | symbol;
+
+/** A key wrapped in `optional`, `all` or `lazy`. */
+export interface Modifier<T = unknown> {
+  readonly via: "optional" | "all" | "lazy";
+  /** Carries the type; absent at run time. */
+  readonly [TYPE]?: T;
+}
+
+/** Anything that can be named in `deps`, injected or resolved. */
+export type Dependency<T = unknown> = Key<T> | Modifier<T>;
+
+/** How a key reads in a message. Nothing else depends on it, so minified names do no harm. */
+export function nameOf(key: Dependency): string {
+  return typeof key === "function"
+    ? key.name || "(anonymous class)"
+    : ((key as Token)?.description ?? String(key as string));
+}
