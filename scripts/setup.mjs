@@ -16,7 +16,9 @@ const run = (command, cwd) => execSync(command, { cwd, env, stdio: ["ignore", 2,
 for (const folder of [".", ...process.argv.slice(2)]) {
   const cwd = join(root, folder);
   const stamp = join(cwd, "node_modules", ".lock-hash");
-  const hash = createHash("sha256").update(readFileSync(join(cwd, "package-lock.json"))).digest("hex");
+  const hash = createHash("sha256")
+    .update(readFileSync(join(cwd, "package-lock.json")))
+    .digest("hex");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === hash) continue;
   run("npm install --include=dev --no-save --no-audit --no-fund", cwd);
   writeFileSync(stamp, hash);

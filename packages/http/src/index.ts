@@ -1,1 +1,51 @@
-export {};
+// Apps
+export { createApp } from "./app/create-app.js";
+export { lazyControllers, type LazyControllers } from "./app/lazy.js";
+export { LOGGER, type Logger } from "./app/logger.js";
+export type { App, AppOptions, BodyParser, BodySerializer, Limits, Serializer } from "./app/options.js";
+export { StartupError, type StartupProblem } from "./app/plan.js";
+
+// Defining routes
+export { Controller, registry, type ControllerOptions, type Registry } from "./define/controller.js";
+export type { BodyDefinition, ResponseDefinition, RouteDefinition } from "./define/definition.js";
+export { ControllerSchema, Endpoint, RouteSchema } from "./define/docs.js";
+export type { ControllerSchemaOptions, EndpointOptions, RouteSchemaOptions } from "./define/docs.js";
+export {
+  RequestBody,
+  RequestCookie,
+  RequestHeader,
+  RequestParam,
+  RequestQuery,
+  type BodyOptions,
+} from "./define/inputs.js";
+export { ALL, DELETE, GET, HEAD, OPTIONS, PATCH, POST, PUT, Route } from "./define/methods.js";
+export { Produces, ResponseBody } from "./define/outputs.js";
+export { Body, Header, Param, Query } from "./define/parameters.js";
+export { Catch, Hidden, Meta, Public, Roles, Use } from "./define/policies.js";
+export { Principal } from "./define/principal.js";
+export { route, type RouteOptions } from "./define/route.js";
+export { Version } from "./define/version.js";
+export type { Schema } from "./schema/standard.js";
+
+// Requests
+export { contextOf, REQUEST, type HttpRequest, type RequestContext } from "./request/http-request.js";
+
+// Responses
+export type { CookieOptions } from "./response/cookie.js";
+export { download, type DownloadOptions } from "./response/download.js";
+export { ResponseEntity, ResponseEntityBuilder } from "./response/entity.js";
+export { ParserError, ResponseStatusError, type Issue } from "./response/errors.js";
+export { RedirectView } from "./response/redirect.js";
+export { sse, type ServerSentEvent, type SseOptions } from "./response/sse.js";
+export { HttpStatus } from "./response/status.js";
+
+// Around handlers
+export type { Authenticator } from "./pipeline/authenticate.js";
+export type { AppMiddleware, Middleware, MiddlewareFunction, Next } from "./pipeline/middleware.js";
+export type { Catcher, ErrorHandler } from "./pipeline/recover.js";
+
+// Built in
+export { health, type HealthOptions } from "./health/health.js";
+export { HealthRegistrar, type HealthCheck } from "./health/registrar.js";
+export { cors, type CorsOptions } from "./middleware/cors.js";
+export { requestLog, type RequestLogOptions } from "./middleware/request-log.js";

@@ -1,0 +1,83 @@
+/** Compile-time checks that a handler agrees with its schemas. A failed one shows up as a sentence in the error. */
+import type { RawParts } from "../request/http-request.js";
+import type { ResponseEntityBuilder } from "../response/entity.js";
+
+type Method = (...args: never[]) => unknown;
+type InputPart = Exclude<keyof RawParts, "principal">;
+
+/** Headers and cookies keep the fields that their schema does not name. */
+type Delivered<Part extends InputPart, Output> = Part extends "headers" | "cookies" ? Output & RawParts[Part] : Output;
+
+/** Tells a part that the handler left as `HttpRequest` types it from one that it typed itself. */
+type IsRaw<Part extends InputPart, Declared> = string extends keyof Declared
+  ? [Declared, RawParts[Part]] extends [RawParts[Part], Declared]
+    ? true
+    : false
+  : false;
+
+type InputAgreement<Request, Part extends InputPart, Output> = Request extends { originalUrl: string }
+  ? unknown
+  : Part extends keyof Request
+    ? [Delivered<Part, Output>] extends [Request[Part]]
+      ? unknown
+      : IsRaw<Part, Request[Part]> extends true
+        ? unknown
+        : { [Message in `The handler's ${Part} type disagrees with its schema, which gives`]: Output }
+    : unknown;
+
+export type InputCheck<F extends Method, Part extends InputPart, Output> = InputAgreement<
+  Parameters<F>[0],
+  Part,
+  Output
+>;
+
+/** `return { state: "open" }` is inferred as a string, and a readonly array is as good as any: the schema checks the rest. */
+export type Widened<T> = T extends string
+  ? string
+  : T extends number
+    ? number
+    : T extends boolean
+      ? boolean
+      : T extends Date | Method
+        ? T
+        : T extends readonly (infer Item)[]
+          ? readonly Widened<Item>[]
+          : { [Key in keyof T]: Widened<T[Key]> };
+
+/** Results that carry their own status or bytes. */
+export type Prepared =
+  | ResponseEntityBuilder
+  | URL
+  | { arrayBuffer: Method }
+  | { getReader: Method }
+  | AsyncIterable<unknown>;
+
+type OutputAgreement<Result, Input> = unknown extends Result | Input
+  ? unknown
+  : [Exclude<Result, Prepared>] extends [Widened<Input> | (undefined extends Input ? void : never)]
+    ? unknown
+    : { "The handler's result disagrees with its response schema, which takes": Input };
+
+export type OutputCheck<F extends Method, Input, Status extends number = 200> = `${Status}` extends `2${string}`
+  ? OutputAgreement<Awaited<ReturnType<F>>, Input>
+  : unknown;
+
+/** Fits a method whose request type agrees with the schema, in either dialect. */
+export interface InputDecorator<Part extends InputPart, Output> {
+  <F extends Method>(method: F & InputCheck<F, Part, Output>, context: ClassMethodDecoratorContext): void;
+  <F extends Method>(
+    prototype: object,
+    name: string | symbol,
+    descriptor: TypedPropertyDescriptor<F> & InputCheck<F, Part, Output>,
+  ): void;
+}
+
+/** Fits a method whose result agrees with the schema, in either dialect. */
+export interface OutputDecorator<Input, Status extends number> {
+  <F extends Method>(method: F & OutputCheck<F, Input, Status>, context: ClassMethodDecoratorContext): void;
+  <F extends Method>(
+    prototype: object,
+    name: string | symbol,
+    descriptor: TypedPropertyDescriptor<F> & OutputCheck<F, Input, Status>,
+  ): void;
+}

@@ -1,0 +1,36 @@
+import type { Container } from "@di-http/core";
+import { inheritedNotes, ownNotes, siteOf } from "@di-http/core/internal";
+import type { Layer } from "./definition.js";
+
+const NOTES = Symbol.for("di-http.routes");
+
+/** What one decorator said, and where it stood. */
+export interface Note {
+  readonly member: string | symbol | undefined;
+  readonly isStatic: boolean;
+  readonly layer: Layer;
+  /** From `@Controller` alone. */
+  readonly controller?: { readonly prefix?: string; readonly container?: Container };
+}
+
+/** Fits a class or a member, in either dialect. */
+export type Annotation = (target: unknown, context?: unknown, descriptor?: unknown) => void;
+
+/** Fits a method, in either dialect. */
+export interface MethodAnnotation {
+  (method: unknown, context: ClassMethodDecoratorContext | ClassFieldDecoratorContext): void;
+  (prototype: object, name: string | symbol, descriptor?: unknown): void;
+}
+
+/** Every decorator only writes a note. `routesOf` reads them all, which is why their order does not matter. */
+export function annotate(layer: Layer, controller?: Note["controller"]): Annotation {
+  return (target, context) => {
+    const { holder, member, isStatic } = siteOf(target, context);
+    ownNotes<Note>(holder, NOTES).push({ member, isStatic, layer, controller });
+  };
+}
+
+/** One list for each class in the chain, base first. */
+export function notesOf(target: object): Note[][] {
+  return inheritedNotes<Note>(target, NOTES);
+}

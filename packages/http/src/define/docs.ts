@@ -1,0 +1,69 @@
+import type { Class } from "@di-http/core";
+import type { Schema } from "../schema/standard.js";
+import { annotate, notesOf, type Annotation } from "./annotate.js";
+import { describeMember } from "./collect.js";
+import { defineRoute, type RouteDefinition } from "./definition.js";
+
+/** OpenAPI's own operation fields, laid over the generated ones. */
+export interface EndpointOptions {
+  summary?: string;
+  description?: string;
+  operationId?: string;
+  tags?: readonly string[];
+  deprecated?: boolean;
+  parameters?: readonly object[];
+  requestBody?: object;
+  responses?: Readonly<Record<string, object>>;
+  security?: readonly object[];
+  [field: string]: unknown;
+}
+
+export interface RouteSchemaOptions {
+  summary?: string;
+  description?: string;
+  /** Documented, but not enforced as `@ResponseBody` is. */
+  responses?: readonly { statusCode: number; description?: string; schema?: Schema }[];
+}
+
+export interface ControllerSchemaOptions {
+  /** The tag of the controller's operations. */
+  title?: string;
+  description?: string;
+}
+
+export interface RouteDocs {
+  readonly endpoint?: EndpointOptions;
+  readonly route?: RouteSchemaOptions;
+  readonly controller?: ControllerSchemaOptions;
+}
+
+/** Documents a route, or a static field that holds a `TypedRouter` handler, in OpenAPI's own terms. */
+export function Endpoint(options: EndpointOptions = {}): Annotation {
+  return annotate({ docs: { endpoint: options } });
+}
+
+/** Documents a route and its responses with schemas. */
+export function RouteSchema(options: RouteSchemaOptions): Annotation {
+  return annotate({ docs: { route: options } });
+}
+
+/** Gives a controller's operations their tag. */
+export function ControllerSchema(options: ControllerSchemaOptions): Annotation {
+  return annotate({ docs: { controller: options } });
+}
+
+/** The `TypedRouter` handlers that a class holds in decorated static fields. Their router serves them, so their paths are in itty's syntax. */
+export function typedEndpointsOf(controller: Class<object>): RouteDefinition[] {
+  const chain = notesOf(controller);
+  const names = new Set(chain.flat().flatMap(({ member, isStatic }) => (isStatic && member ? [member] : [])));
+  return [...names].flatMap((methodName) => {
+    const handler = Reflect.get(controller, methodName) as
+      | (RouteDefinition["handler"] & { method?: string; path?: string })
+      | undefined;
+    if (typeof handler?.method !== "string" || typeof handler.path !== "string") return [];
+    const { docs, hidden, meta } = describeMember(chain, methodName);
+    const name = `${controller.name}.${String(methodName)}`;
+    const method = handler.method.toUpperCase();
+    return [defineRoute({ method, path: handler.path, name, controller, methodName, handler, docs, hidden, meta })];
+  });
+}

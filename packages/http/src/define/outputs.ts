@@ -1,0 +1,28 @@
+import { compileOutput } from "../pipeline/output.js";
+import { requireSchema, type InputOf, type Schema } from "../schema/standard.js";
+import type { OutputDecorator } from "./agreement.js";
+import { annotate, type Annotation } from "./annotate.js";
+import type { ResponseDefinition } from "./definition.js";
+
+export function defineResponse(schema: Schema, status = 200): ResponseDefinition {
+  // arktype keeps undeclared keys. Its variant is made now, as Workers let it compile only while a module loads.
+  const ark = schema as { onDeepUndeclaredKey?(behaviour: "delete"): Schema };
+  return { status, schema, stripping: ark.onDeepUndeclaredKey?.("delete") ?? schema };
+}
+
+/**
+ * Sends the schema's output, so that undeclared fields never leave. A mismatch is a logged 500.
+ * Repeat it for other statuses; a plain result takes the lowest 2xx.
+ */
+export function ResponseBody<S extends Schema, const Status extends number = 200>(
+  schema: S,
+  options: { status?: Status } = {},
+): OutputDecorator<InputOf<S>, Status> {
+  const response = defineResponse(requireSchema(schema, "@ResponseBody"), options.status);
+  return annotate({ responses: [response], stages: { output: compileOutput } });
+}
+
+/** The media type of successful results. Text, bytes and streams go as they are; other values need an entry in the app's `serializers`. */
+export function Produces(type: string): Annotation {
+  return annotate({ produces: type, stages: { output: compileOutput } });
+}

@@ -1,0 +1,35 @@
+import type { Middleware } from "../pipeline/middleware.js";
+import type { Catcher, ErrorClass, ErrorHandler } from "../pipeline/recover.js";
+import { annotate, type Annotation } from "./annotate.js";
+
+/** Runs middleware around a method, or around each method of a class, top to bottom. */
+export function Use(...middleware: Middleware[]): Annotation {
+  return annotate({ use: middleware });
+}
+
+/** Answers the errors of a method or a class: those of one class, or all. A handler that returns nothing passes the error on. */
+export function Catch(handler: ErrorHandler): Annotation;
+export function Catch<E>(type: ErrorClass<E>, handler: ErrorHandler<E>): Annotation;
+export function Catch(...args: unknown[]): Annotation {
+  return annotate({ catchers: [(args.length > 1 ? args : args[0]) as Catcher] });
+}
+
+/** Attaches data that middleware reads from `contextOf(request).route.meta`. A method's keys win over its class's. */
+export function Meta(meta: Readonly<Record<string, unknown>>): Annotation {
+  return annotate({ meta });
+}
+
+/** Admits a principal that has any one of these roles. On a method, it replaces the class's. */
+export function Roles(...roles: string[]): Annotation {
+  return annotate({ roles });
+}
+
+/** Admits callers without credentials. Those who bring good ones still get a principal. */
+export function Public(): Annotation {
+  return annotate({ public: true });
+}
+
+/** Leaves a route out of the OpenAPI document. It is served all the same. */
+export function Hidden(): Annotation {
+  return annotate({ hidden: true });
+}

@@ -1,0 +1,14 @@
+import { parameter, type ParameterAnnotation } from "./parameters.js";
+
+/** Who is calling, as an authenticator describes them. For a type of your own, write `HttpRequest<{ principal: User }>`. */
+export interface Principal {
+  readonly id?: string;
+  /** What `@Roles` is checked against. */
+  readonly roles?: readonly string[];
+  readonly [claim: string]: unknown;
+}
+
+/** Passes the principal as this argument. */
+export function Principal(): ParameterAnnotation {
+  return parameter("principal");
+}

@@ -1,0 +1,115 @@
+import type { Class } from "@di-http/core";
+import { joinPaths } from "../match/pattern.js";
+import { compileInput } from "../pipeline/input.js";
+import type { Middleware } from "../pipeline/middleware.js";
+import { compileOutput } from "../pipeline/output.js";
+import type { Catcher } from "../pipeline/recover.js";
+import type { HttpRequest } from "../request/http-request.js";
+import { requireSchema, type InputOf, type Schema } from "../schema/standard.js";
+import type { Prepared, Widened } from "./agreement.js";
+import { defineRoute, type RouteDefinition } from "./definition.js";
+import type { EndpointOptions } from "./docs.js";
+import { defineBody, type BodyOptions } from "./inputs.js";
+import { defineResponse } from "./outputs.js";
+import { versioned } from "./version.js";
+
+type Optional = Schema | undefined;
+type Declared<Parts> = { [Name in keyof Parts as Parts[Name] extends Schema ? Name : never]: Parts[Name] };
+type Result<Response> = Response extends Schema ? Widened<InputOf<Response>> | Prepared : unknown;
+type Handler<Request, Response> = (request: Request) => Result<Response> | PromiseLike<Result<Response>>;
+type MethodOf<Instance, Fits> = {
+  [Name in keyof Instance]: Instance[Name] extends Fits ? Name : never;
+}[keyof Instance];
+
+/** The fields of `route()` that play no part in typing its handler. `type` and `limit` are the body's. */
+export interface RouteOptions extends BodyOptions {
+  method: string;
+  path?: string | RegExp;
+  /** The status of a plain result that `response` describes. */
+  status?: number;
+  produces?: string;
+  use?: readonly Middleware[];
+  catch?: readonly Catcher[];
+  meta?: Readonly<Record<string, unknown>>;
+  roles?: readonly string[];
+  public?: boolean;
+  /** A semver range, as for `@Version`. */
+  version?: string;
+  hidden?: boolean;
+  /** OpenAPI's operation fields, as for `@Endpoint`. */
+  docs?: EndpointOptions;
+}
+
+/**
+ * A route without decorators, for an app's `routes`. The handler's types come from the schemas.
+ *
+ * @example
+ * route({ method: "GET", path: "/todos/:id", params: Id, handler: ({ params }) => find(params.id) })
+ * route({ method: "POST", path: "/todos", body: NewTodo, handler: [Todos, "create"] })
+ */
+export function route<
+  Params extends Optional = undefined,
+  Query extends Optional = undefined,
+  Headers extends Optional = undefined,
+  Cookies extends Optional = undefined,
+  Body extends Optional = undefined,
+  Response extends Optional = undefined,
+  Instance extends object = never,
+>(
+  options: RouteOptions & {
+    params?: Params;
+    query?: Query;
+    headers?: Headers;
+    cookies?: Cookies;
+    body?: Body;
+    response?: Response;
+    handler: HandlerOf<
+      HttpRequest<Declared<{ params: Params; query: Query; headers: Headers; cookies: Cookies; body: Body }>>,
+      Response,
+      Instance
+    >;
+  },
+): RouteDefinition {
+  const { handler, params, query, headers, cookies, body, response, produces, roles, hidden } = options;
+  const method = options.method.toUpperCase();
+  const path = joinPaths("", options.path ?? "/");
+  for (const schema of [params, query, headers, cookies, body, response])
+    if (schema) requireSchema(schema, `${method} ${path}`);
+
+  const version = options.version === undefined ? undefined : versioned(options.version);
+  const hasInput = params ?? query ?? headers ?? cookies ?? body;
+  return defineRoute({
+    method,
+    path,
+    ...(typeof handler === "function" ? { handler } : methodHandler(handler[0], handler[1] as string)),
+    params,
+    query,
+    headers,
+    cookies,
+    bodies: body && [defineBody(body, options)],
+    responses: response && [defineResponse(response, options.status)],
+    produces,
+    use: options.use ?? [],
+    catches: [options.catch ?? []],
+    meta: options.meta ?? {},
+    roles,
+    public: options.public && !roles,
+    range: version?.range,
+    hidden,
+    docs: { endpoint: options.docs },
+    stages: {
+      ...version?.stages,
+      input: hasInput && compileInput,
+      output: response || produces ? compileOutput : undefined,
+    },
+  });
+}
+
+type HandlerOf<Request, Response, Instance> =
+  | Handler<NoInfer<Request>, NoInfer<Response>>
+  | readonly [Class<Instance>, NoInfer<MethodOf<Instance, Handler<Request, Response>>>];
+
+function methodHandler(controller: Class<object>, methodName: string): Partial<RouteDefinition> {
+  const method = (controller.prototype as Record<string, { length: number } | undefined>)[methodName];
+  return { controller, methodName, name: `${controller.name}.${methodName}`, needsExpress: (method?.length ?? 0) > 1 };
+}

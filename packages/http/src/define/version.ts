@@ -1,0 +1,29 @@
+import type { AppOptions } from "../app/options.js";
+import { joinPaths } from "../match/pattern.js";
+import { parseRange } from "../match/semver.js";
+import { annotate, type Annotation } from "./annotate.js";
+import type { Layer, RouteDefinition } from "./definition.js";
+
+/** Each of the app's versions as its path segment and its number. */
+export function versionsOf({ versions = [] }: AppOptions): [segment: string, version: string][] {
+  if (!Array.isArray(versions)) return Object.entries(versions as Record<string, string>);
+  return versions.map(String).map((version) => [version.startsWith("v") ? version : `v${version}`, version]);
+}
+
+function expand(route: RouteDefinition, options: AppOptions): RouteDefinition[] {
+  const inRange = parseRange(route.range!);
+  const versions = versionsOf(options);
+  const served = versions.filter(([, version]) => inRange(version));
+  if (served.length) return served.map(([version]) => ({ ...route, version, path: joinPaths(version, route.path) }));
+  const known = versions.map(([, version]) => version).join(", ");
+  throw new Error(`@Version("${route.range}") matches none of the app's versions (${known || "none are set"}).`);
+}
+
+export function versioned(range: string): Layer {
+  return { range, stages: { expand } };
+}
+
+/** Serves a route under `/v1`, `/v2`... for each of the app's `versions` that is in this semver range. */
+export function Version(range: string): Annotation {
+  return annotate(versioned(range));
+}

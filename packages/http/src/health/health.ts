@@ -1,0 +1,63 @@
+import { defineRoute, type RouteDefinition } from "../define/definition.js";
+import { joinPaths } from "../match/pattern.js";
+import { exchangeOf } from "../pipeline/exchange.js";
+import type { HttpRequest } from "../request/http-request.js";
+import { ResponseEntity } from "../response/entity.js";
+import { HealthRegistrar, type HealthCheck } from "./registrar.js";
+
+export interface HealthOptions {
+  /** Run for readiness, beside those in `HealthRegistrar`. */
+  checks?: readonly HealthCheck[];
+  /** `/livez` by default. */
+  livePath?: string;
+  /** `/readyz` by default. */
+  readyPath?: string;
+  /** For all checks together, in milliseconds. 5,000 by default. */
+  timeout?: number;
+}
+
+export const healthAnswer = (up: boolean): ResponseEntity =>
+  // Bytes, so that a probe reads the same answer whatever the app's serializer.
+  new ResponseEntity(
+    new TextEncoder().encode(`{"up":${up}}`),
+    { "Content-Type": "application/json; charset=utf-8", "Cache-Control": "no-store" },
+    up ? 200 : 503,
+  );
+
+export async function readiness(
+  request: HttpRequest,
+  { checks = [], timeout = 5000 }: HealthOptions = {},
+): Promise<ResponseEntity> {
+  const exchange = exchangeOf(request);
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const late = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new Error(`A health check took longer than ${timeout} ms.`)), timeout);
+  });
+  try {
+    const all = [...checks, ...(await exchange.resolve(HealthRegistrar)).checks];
+    const results = await Promise.race([Promise.all(all.map(async (check) => check(request))), late]);
+    return healthAnswer(!results.includes(false));
+  } catch (error) {
+    exchange.report(error);
+    return healthAnswer(false);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Liveness and readiness routes for an app's `routes`. They answer `{ up }` with 200 or 503, and need no credentials. */
+export function health(options: HealthOptions = {}): RouteDefinition[] {
+  const probe = (path: string, handler: (request: HttpRequest) => unknown): RouteDefinition =>
+    defineRoute({
+      method: "GET",
+      path: joinPaths("", path),
+      handler,
+      public: true,
+      hidden: true,
+      deps: [HealthRegistrar],
+    });
+  return [
+    probe(options.livePath ?? "/livez", () => healthAnswer(true)),
+    probe(options.readyPath ?? "/readyz", (request) => readiness(request, options)),
+  ];
+}

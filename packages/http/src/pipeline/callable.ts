@@ -1,0 +1,36 @@
+import type { Class, Key } from "@di-http/core";
+import type { Needs } from "../app/options.js";
+import type { Exchange } from "./exchange.js";
+import { after } from "./soon.js";
+
+/** Only a class has a `prototype` that cannot be replaced. */
+export function isClass(value: unknown): value is Class<object> {
+  return typeof value === "function" && Object.getOwnPropertyDescriptor(value, "prototype")?.writable === false;
+}
+
+type Call = (first: unknown, second?: unknown) => unknown;
+
+/**
+ * Middleware, error handlers and authenticators may each be a function, an object with a method, or an injectable
+ * class with that method. This gives one way to call all three, and adds the keys that it will resolve to `roots`.
+ */
+export function callable(
+  target: unknown,
+  method: string,
+  roots: Set<Key<unknown>>,
+): (exchange: Exchange, ...args: Parameters<Call>) => unknown {
+  const call = (self: unknown, first: unknown, second: unknown): unknown =>
+    (self as Record<string, Call>)[method]!(first, second);
+  if (isClass(target)) {
+    roots.add(target);
+    return (exchange, first, second) => after(exchange.resolve(target), (self) => call(self, first, second));
+  }
+  const isFunction = typeof target === "function";
+  if (!isFunction && typeof (target as Record<string, unknown> | undefined)?.[method] !== "function") {
+    throw new TypeError(`Expected a function or a class with ${method}(), but got ${typeof target}.`);
+  }
+  for (const key of (target as Needs).deps ?? []) roots.add(key);
+  return isFunction
+    ? (_, first, second) => (target as Call)(first, second)
+    : (_, first, second) => call(target, first, second);
+}

@@ -1,0 +1,172 @@
+import type { Key, Scope } from "@di-http/core";
+import { disposeSoon, resolveSoon } from "@di-http/core/internal";
+import type { Engine } from "../app/engine.js";
+import { LOGGER } from "../app/logger.js";
+import type { RouteDefinition } from "../define/definition.js";
+import { limitOf, tooLarge } from "../request/bytes.js";
+import { CONTEXT, contextOf, REQUEST, type HttpRequest, type RequestContext } from "../request/http-request.js";
+import { bytesOf, type Content } from "../request/text.js";
+import type { HeaderValues } from "../response/entity.js";
+import { isStatusError } from "../response/errors.js";
+import { problemOf } from "../response/problem.js";
+import { after, type Soon } from "./soon.js";
+
+/**
+ * One request on its way through an app. An adapter subclasses it with what only its host knows, passes it to
+ * `Engine.handle`, sends the reply, and then calls `finish`. Users see it as a `RequestContext`.
+ */
+export abstract class Exchange implements RequestContext {
+  // `declare` and the constructor, in place of field initialisers: one of these is made for every request.
+  declare app: Engine;
+  declare readonly request: HttpRequest;
+  declare readonly method: string;
+  /** Still percent-encoded. */
+  declare path: string;
+  /** The query, without its `?`. */
+  declare search: string;
+  declare route: RouteDefinition | undefined;
+  /** The status that was sent. */
+  declare status: number;
+  /** The handler has answered through the host's own response. */
+  declare answered: boolean;
+
+  #scope: Scope | undefined;
+  #content: Soon<Content> | undefined;
+  #abort: AbortController | undefined;
+  #work: Promise<unknown>[] | undefined;
+  #onEnd: (() => unknown)[] | undefined;
+  #finished = false;
+
+  constructor(app: Engine, request: HttpRequest, method: string, path: string, search: string) {
+    this.app = app;
+    this.request = request;
+    this.method = method;
+    this.path = path;
+    this.search = search;
+    this.route = undefined;
+    this.status = 0;
+    this.answered = false;
+    (request as { [CONTEXT]?: Exchange })[CONTEXT] = this;
+  }
+
+  abstract readonly url: URL;
+  abstract readonly ip: string | undefined;
+  abstract readonly native: unknown;
+
+  /** A request header, by its lower-case name. */
+  abstract header(name: string): string | undefined;
+
+  /** The body as it was sent. Called at most once; throws `tooLarge` as soon as it passes `limit`. */
+  protected abstract read(limit: number): Soon<Content>;
+
+  /** Arranges for `abort` to be called if the client leaves. Called when the signal is first wanted. */
+  protected watchClient?(): void;
+
+  /** Sets headers on the host's response ahead of a handler that may answer through it. */
+  presetHeaders?(headers: HeaderValues): void;
+
+  /** Whether the host has consumed the body, in which case its value is now `request.body`. */
+  adoptParsedBody(): boolean {
+    return false;
+  }
+
+  enter(route: RouteDefinition | undefined): void {
+    this.route = route;
+  }
+
+  setQuery(query: unknown): void {
+    this.request.query = query as HttpRequest["query"];
+  }
+
+  /** Calls a handler with what this host gives it. */
+  invoke(handler: (...args: never[]) => unknown, self: unknown): unknown {
+    return (handler as (request: HttpRequest) => unknown).call(self, this.request);
+  }
+
+  /** The answer to an error that no handler took. */
+  unhandled(error: unknown): unknown {
+    if (!isStatusError(error)) this.report(error);
+    return problemOf(error);
+  }
+
+  get scope(): Scope {
+    if (!this.#scope) {
+      this.#scope = this.app.container.createScope();
+      this.#scope.set(REQUEST, this.request);
+      // Work that outlived its request gets a closed scope, not one that nobody will dispose.
+      if (this.#finished) void disposeSoon(this.#scope);
+    }
+    return this.#scope;
+  }
+
+  /** A singleton comes straight from the container, so that a route which needs no scope never makes one. */
+  resolve<T>(key: Key<T>): Soon<T> {
+    return resolveSoon(this.app.isSingleton(key) ? this.app.container : this.scope, key);
+  }
+
+  get signal(): AbortSignal {
+    if (!this.#abort) {
+      this.#abort = new AbortController();
+      this.watchClient?.();
+    }
+    return this.#abort.signal;
+  }
+
+  abort(): void {
+    (this.#abort ??= new AbortController()).abort();
+  }
+
+  /** The body as it was sent, read once however many ask. */
+  content(limit: number): Soon<Content> {
+    if (Number(this.header("content-length")) > limit) throw tooLarge(limit);
+    if (this.#content === undefined) return (this.#content = this.read(limit));
+    return after(this.#content, (content) => {
+      if (bytesOf(content).length > limit) throw tooLarge(limit);
+      return content;
+    });
+  }
+
+  // These two are getters so that they can be destructured.
+  get rawBody(): RequestContext["rawBody"] {
+    const { limits } = this.app;
+    const limit = Math.max(...(this.route?.bodies?.map((body) => limitOf(body, limits)) ?? [limits.body]));
+    return async () => bytesOf(await this.content(limit));
+  }
+
+  get waitUntil(): RequestContext["waitUntil"] {
+    return (work) => void (this.#work ??= []).push(Promise.resolve(work).catch((error) => this.report(error)));
+  }
+
+  /** Calls `listener` once the response has ended and `status` is final. */
+  onEnd(listener: () => unknown): void {
+    (this.#onEnd ??= []).push(listener);
+  }
+
+  /** Logs an unexpected error. Never throws: when the logger fails, the console gets both errors. */
+  report(error: unknown): void {
+    // Being cut off by a client that left is no fault.
+    if (this.#abort?.signal.aborted && (error as Error | undefined)?.name === "AbortError") return;
+    const message = `${this.method} ${this.path} failed${this.route ? ` in ${this.route.name}` : ""}`;
+    const log = async (): Promise<unknown> => after(this.resolve(LOGGER), (logger) => logger.error(error, message));
+    this.waitUntil(log().catch((failure) => console.error(error, message, failure)));
+  }
+
+  /** Ends the exchange; call it once. Returns a promise, which never rejects, if there is anything left to wait for. */
+  finish(): Promise<void> | undefined {
+    if (this.#onEnd) for (const listener of this.#onEnd.splice(0)) this.waitUntil((async () => listener())());
+    // Work may add more work, and all of it may use the scope.
+    if (this.#work?.length) return Promise.all(this.#work.splice(0)).then(() => this.finish());
+    this.#finished = true;
+    try {
+      return this.#scope && disposeSoon(this.#scope)?.catch((error) => this.report(error));
+    } catch (error) {
+      this.report(error);
+      return undefined;
+    }
+  }
+}
+
+/** The exchange behind a request, for di-http's own middleware. */
+export function exchangeOf(request: object): Exchange {
+  return contextOf(request) as Exchange;
+}

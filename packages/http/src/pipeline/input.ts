@@ -1,0 +1,116 @@
+import type { Engine } from "../app/engine.js";
+import type { RouteDefinition } from "../define/definition.js";
+import { readUndeclaredBody } from "../request/body.js";
+import { parseCookies } from "../request/cookies.js";
+import { compileBodyReader } from "../request/declared-body.js";
+import type { HttpRequest } from "../request/http-request.js";
+import { FORM, isJson, MULTIPART } from "../request/media-type.js";
+import { ParserError, type Issue } from "../response/errors.js";
+import { compileConversion, type Encoding } from "../schema/convert.js";
+import { declaredKeysOf } from "../schema/shape.js";
+import { pathOf, type Schema, type SchemaIssue, type SchemaResult } from "../schema/standard.js";
+import type { Step } from "./compile.js";
+import type { Exchange } from "./exchange.js";
+import { after, isPending, type Soon } from "./soon.js";
+
+/** Validates one part of the request: stores its output, or gives the issues. */
+type Check = (exchange: Exchange) => Soon<Issue[] | undefined>;
+
+/** Some libraries quote the whole offending value in a message. */
+const MAX_MESSAGE = 500;
+
+interface Access {
+  read(exchange: Exchange): unknown;
+  write(exchange: Exchange, value: never): void;
+}
+
+function compileCheck(part: Issue["in"], schema: Schema, encoding: Encoding | undefined, access: Access): Check {
+  const standard = schema["~standard"];
+  const convert = encoding && compileConversion(schema, encoding);
+  const issueOf = (issue: SchemaIssue): Issue => ({
+    in: part,
+    path: pathOf(issue),
+    message: issue.message.slice(0, MAX_MESSAGE),
+  });
+
+  function conclude(result: SchemaResult, exchange: Exchange, unconverted?: SchemaIssue[]): Issue[] | undefined {
+    if (!result.issues && !unconverted?.length) return void access.write(exchange, result.value as never);
+    const issues = Array.from(result.issues ?? [], issueOf);
+    // The schema's own words come first. Ours are for text that a coercing schema would have let through.
+    const covered = new Set(issues.map(({ path }) => path));
+    return issues.concat(unconverted?.map(issueOf).filter(({ path }) => !covered.has(path)) ?? []);
+  }
+
+  if (!convert) return (exchange) => after(standard.validate(access.read(exchange)), conclude, exchange);
+  return (exchange) => {
+    const unconverted: SchemaIssue[] = [];
+    return after(standard.validate(convert(access.read(exchange), unconverted)), (result) =>
+      conclude(result, exchange, unconverted),
+    );
+  };
+}
+
+const field = (name: "params" | "body"): Access => ({
+  read: ({ request }) => request[name],
+  write: ({ request }, value) => void (request[name] = value),
+});
+
+/** A request has headers and cookies that no schema knows of, so a schema is shown its own, and its output is laid over the rest. */
+function overlaid(name: "headers" | "cookies", schema: Schema): Access {
+  const keys = declaredKeysOf(schema)?.map((key) => [key, name === "headers" ? key.toLowerCase() : key] as const);
+  return {
+    read(exchange) {
+      const { request } = exchange;
+      if (name === "cookies") request.cookies = { ...parseCookies(exchange.header("cookie")), ...request.cookies };
+      const all = request[name];
+      return keys
+        ? Object.fromEntries(keys.flatMap(([key, sent]) => (Object.hasOwn(all, sent) ? [[key, all[sent]]] : [])))
+        : { ...all };
+    },
+    write: ({ request }, value: HttpRequest["headers"]) => void (request[name] = { ...request[name], ...value }),
+  };
+}
+
+const QUERY: Access = { read: ({ request }) => request.query, write: (exchange, value) => exchange.setQuery(value) };
+
+function encodingOf(mediaType: string): Encoding | undefined {
+  return isJson(mediaType)
+    ? "json"
+    : mediaType === FORM || mediaType === MULTIPART || mediaType.startsWith("text/")
+      ? "text"
+      : undefined;
+}
+
+/** The step that reads the body and validates every part of the request, so that one answer lists all that is wrong. */
+export function compileInput(route: RouteDefinition, app: Engine): Step {
+  const { params, query, headers, cookies, bodies } = route;
+  const shared = [
+    params && compileCheck("params", params, "path", field("params")),
+    query && compileCheck("query", query, "text", QUERY),
+    headers && compileCheck("headers", headers, "header", overlaid("headers", headers)),
+    cookies && compileCheck("cookies", cookies, "text", overlaid("cookies", cookies)),
+  ].filter((check) => check !== undefined);
+  const checksByBody = bodies?.map(({ schema, type }) =>
+    schema ? [...shared, compileCheck("body", schema, encodingOf(type), field("body"))] : shared,
+  );
+
+  function run(checks: readonly Check[], exchange: Exchange, from: number, issues?: Issue[]): Soon<void> {
+    for (let at = from; at < checks.length; at++) {
+      const found = checks[at]!(exchange);
+      if (isPending(found)) return found.then((late) => run(checks, exchange, at + 1, join(issues, late)));
+      issues = join(issues, found);
+    }
+    if (issues) throw new ParserError(issues, app.limits.issues);
+  }
+
+  const read: (exchange: Exchange) => Soon<number | void> = bodies
+    ? compileBodyReader(bodies, app)
+    : readUndeclaredBody;
+  const validate = (chosen: number | void, exchange: Exchange): Soon<void> =>
+    run(checksByBody?.[chosen as number] ?? shared, exchange, 0);
+  return (exchange) => after(read(exchange), validate, exchange);
+}
+
+function join(issues: Issue[] | undefined, more: Issue[] | undefined): Issue[] | undefined {
+  return issues && more ? issues.concat(more) : (issues ?? more);
+}

@@ -1,0 +1,73 @@
+import type { Engine } from "../app/engine.js";
+import type { ResponseDefinition, RouteDefinition } from "../define/definition.js";
+import { isEntity, ResponseEntity } from "../response/entity.js";
+import { hasOwnStatus, isBlob, isRaw, toEntity } from "../response/result.js";
+import { compileConversion } from "../schema/convert.js";
+import { pathOf, type SchemaResult } from "../schema/standard.js";
+import type { Step } from "./compile.js";
+import type { Exchange } from "./exchange.js";
+import { after, type Soon } from "./soon.js";
+
+type Check = (body: unknown) => Soon<unknown>;
+
+function compileCheck({ schema, stripping }: ResponseDefinition, app: Engine): Check {
+  const standard = stripping["~standard"];
+  const toJson = compileConversion(schema, "response");
+  const conclude = (result: SchemaResult): unknown => {
+    if (!result.issues) return toJson && !app.options.serializer ? toJson(result.value, []) : result.value;
+    const issues = Array.from(
+      result.issues.slice(0, app.limits.issues),
+      (issue) => `${pathOf(issue) || "the body"}: ${issue.message}`,
+    );
+    throw new Error(`The response does not fit its schema: ${issues.join("; ")}`);
+  };
+  return (body) => after(standard.validate(body), conclude);
+}
+
+const isSuccess = (status: number): boolean => status >= 200 && status < 300;
+
+/** A charset is added to text types, since text is always sent as UTF-8. */
+function contentTypeOf(produces: string): string {
+  return /^text\/[^;]+$/i.test(produces) ? `${produces}; charset=utf-8` : produces;
+}
+
+/** Wraps a handler so that its result is checked against `@ResponseBody` and labelled by `@Produces`. */
+export function compileOutput({ responses = [], produces }: RouteDefinition, app: Engine, handler: Step): Step {
+  const checks = new Map(responses.map((response) => [response.status, compileCheck(response, app)]));
+  if (checks.size < responses.length) throw new Error("It declares two responses with one status.");
+  const statuses = [...checks.keys()].sort((a, b) => a - b);
+  const plainStatus = statuses.find(isSuccess) ?? 200;
+  // A success with an undeclared status is still stripped: choosing 201 over 200 must not leak a field.
+  const checkPlain = checks.get(plainStatus);
+  const contentType = produces && contentTypeOf(produces);
+
+  function label(entity: ResponseEntity): ResponseEntity {
+    const body = entity.getBody();
+    const isLabelled = entity.getHeader("content-type") ?? (isBlob(body) && body.type);
+    const wanted = contentType && body !== undefined && (isSuccess(entity.getStatusCode()) || typeof body === "string");
+    return wanted && !isLabelled ? entity.setHeader("Content-Type", contentType) : entity;
+  }
+
+  function withStatus(body: unknown): unknown {
+    if (plainStatus === 200 && !contentType) return body;
+    return label(
+      body === undefined && plainStatus !== 200
+        ? new ResponseEntity(body, {}, plainStatus)
+        : toEntity(body, plainStatus),
+    );
+  }
+
+  function conclude(result: unknown, exchange: Exchange): unknown {
+    if (exchange.answered) return result;
+    if (!hasOwnStatus(result))
+      return checkPlain && !isRaw(result) ? after(checkPlain(result), withStatus) : withStatus(result);
+    if (!isEntity(result)) return result;
+
+    const entity = toEntity(result);
+    const [status, body] = [entity.getStatusCode(), entity.getBody()];
+    const check = checks.get(status) ?? (isSuccess(status) && body !== undefined ? checkPlain : undefined);
+    return check && !isRaw(body) ? after(check(body), (checked) => label(entity.body(checked))) : label(entity);
+  }
+
+  return (exchange) => after(handler(exchange), conclude, exchange);
+}

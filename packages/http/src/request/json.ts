@@ -1,0 +1,46 @@
+import type { Serializer } from "../app/options.js";
+import { ResponseStatusError } from "../response/errors.js";
+
+/** Runs before parsing, since whatever walks the value afterwards would overflow the stack. */
+function checkDepth(text: string, limit: number): void {
+  for (let at = 0, depth = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === 0x22) {
+      // Skips a string, with its escapes.
+      for (let inner; ++at < text.length && (inner = text.charCodeAt(at)) !== 0x22;) if (inner === 0x5c) at++;
+    } else if (code === 0x5d || code === 0x7d) depth--;
+    else if ((code === 0x5b || code === 0x7b) && ++depth > limit) {
+      throw new ResponseStatusError(400, `The body is nested deeper than the limit of ${limit} levels.`);
+    }
+  }
+}
+
+const hasEnvelopeKey = (value: unknown): boolean => Object.hasOwn(value ?? {}, "json");
+
+/** superjson makes `undefined` of plain JSON, or keeps its `json` field alone. Such a body is taken as the JSON it is. */
+function deserialize(text: string, serializer: Serializer): unknown {
+  if (text.trim() === "null") return null;
+  const value = serializer.parse(text);
+  if (value !== undefined && !text.includes('"json"')) return value;
+  let plain: unknown;
+  try {
+    plain = JSON.parse(text);
+  } catch {
+    return value;
+  }
+  if (!hasEnvelopeKey(plain)) return value === undefined ? plain : value;
+  const isEnvelope = Object.keys(plain as object).every((key) => key === "json" || key === "meta");
+  return isEnvelope || hasEnvelopeKey(value) ? value : plain;
+}
+
+/** Parses a JSON body. An empty one is `undefined`. */
+export function parseJson(text: string, depthLimit: number, serializer?: Serializer): unknown {
+  if (!text) return undefined;
+  if (text.length > depthLimit) checkDepth(text, depthLimit);
+  try {
+    return serializer ? deserialize(text, serializer) : JSON.parse(text);
+  } catch (cause) {
+    // Each engine words its syntax errors differently; the answer is the same on all of them.
+    throw new ResponseStatusError(400, "The body is not valid JSON.", { cause });
+  }
+}

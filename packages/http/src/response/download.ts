@@ -1,0 +1,24 @@
+import { bytesOf } from "../request/text.js";
+import { ResponseEntity } from "./entity.js";
+import { percentEncode } from "./redirect.js";
+
+export interface DownloadOptions {
+  /** Defaults to a Blob's own type, then to the route's `@Produces`, then to `application/octet-stream`. */
+  type?: string;
+  /** Lets the browser show the file rather than save it. */
+  inline?: boolean;
+}
+
+/** A file for the client to save, under a name in any script. */
+export function download(
+  content: string | Uint8Array | ArrayBuffer | Blob | ReadableStream | AsyncIterable<Uint8Array | string>,
+  filename: string,
+  { type, inline }: DownloadOptions = {},
+): ResponseEntity {
+  const plain = filename.replace(/[^ -~]|["\\%]/gu, "_");
+  const exact = plain === filename ? "" : `; filename*=UTF-8''${filename.replace(/[^\w.~-]+/g, percentEncode)}`;
+  return new ResponseEntity(typeof content === "string" ? bytesOf(content) : content, {
+    "Content-Disposition": `${inline ? "inline" : "attachment"}; filename="${plain}"${exact}`,
+    "Content-Type": type,
+  });
+}

@@ -1,0 +1,66 @@
+import type { HeaderValues } from "./entity.js";
+
+const STATUS_ERROR = Symbol.for("di-http.status-error");
+
+/** An error that is an answer: its status and message go to the client, and it is not logged. */
+export class ResponseStatusError extends Error {
+  override name = "ResponseStatusError";
+  readonly status: number;
+  /** Sent with the answer, such as `Retry-After`. */
+  readonly headers: HeaderValues;
+
+  constructor(status: number, message = reasonOf(status), options?: ErrorOptions & { headers?: HeaderValues }) {
+    super(message, options);
+    this.status = status;
+    this.headers = options?.headers ?? {};
+  }
+
+  get [STATUS_ERROR](): true {
+    return true;
+  }
+}
+
+/** Also true of an error from another loaded copy of this package. */
+export function isStatusError(error: unknown): error is ResponseStatusError {
+  return (error as ResponseStatusError | undefined)?.[STATUS_ERROR] === true;
+}
+
+/** One reason that a request failed validation. */
+export interface Issue {
+  readonly in: "params" | "query" | "headers" | "cookies" | "body";
+  /** Such as `user.name` or `tags.0`; empty for the part as a whole. */
+  readonly path: string;
+  readonly message: string;
+}
+
+/** A request that failed validation: a 400 whose message names each failing field. */
+export class ParserError extends ResponseStatusError {
+  override name = "ParserError";
+  readonly issues: readonly Issue[];
+
+  /** Issues past `limit` are only counted. */
+  constructor(issues: readonly Issue[], limit = issues.length) {
+    const reported = issues.slice(0, limit);
+    const lines = reported.map((issue, at) => {
+      const part = issue.in === reported[at - 1]?.in ? "" : `Invalid request ${issue.in}: `;
+      return `${part}${issue.path && `${issue.path}: `}${issue.message}`;
+    });
+    if (issues.length > limit) lines.push(`and ${issues.length - limit} more, past the limit of ${limit} issues`);
+    super(400, lines.join("; "));
+    this.issues = reported;
+  }
+}
+
+// By position from 400 and from 500; a list of text weighs less in a bundle than the names in `HttpStatus`.
+const CLIENT_REASONS =
+  "Bad Request,Unauthorized,Payment Required,Forbidden,Not Found,Method Not Allowed,Not Acceptable," +
+  "Proxy Authentication Required,Request Timeout,Conflict,Gone,Length Required,Precondition Failed,Content Too Large," +
+  "URI Too Long,Unsupported Media Type,Range Not Satisfiable,Expectation Failed,I'm a Teapot,,,Misdirected Request," +
+  "Unprocessable Content,Locked,Failed Dependency,Too Early,Upgrade Required,,Precondition Required,Too Many Requests";
+const SERVER_REASONS = "Internal Server Error,Not Implemented,Bad Gateway,Service Unavailable,Gateway Timeout";
+
+/** The standard words for an error status, or else for its class. */
+export function reasonOf(status: number): string {
+  const [reasons, fallback] = status < 500 ? [CLIENT_REASONS, "Client Error"] : [SERVER_REASONS, "Server Error"];
+  return reasons.split(",")[status % 100] || fallback;
+}

@@ -1,0 +1,81 @@
+import type { Exchange } from "../pipeline/exchange.js";
+import { BYTES, isJson, mediaTypeOf } from "../request/media-type.js";
+import { bytesOf } from "../request/text.js";
+import { PROBLEM } from "./problem.js";
+import { isBlob, isPlain, isStream, toEntity } from "./result.js";
+import { binaryOf, chunksOf, type Chunks } from "./stream.js";
+
+/** A response ready for an adapter to send. */
+export interface Reply {
+  readonly status: number;
+  /** Keys are lower-case. Replies may share this object. */
+  readonly headers: Readonly<Record<string, string | string[]>>;
+  readonly body: string | Uint8Array | Chunks | undefined;
+  /** With status 101, the handler's own `Response`. */
+  readonly upgrade?: unknown;
+}
+
+/** The headers of every plain JSON reply. An adapter may test for this very object and use what it prepared. */
+export const JSON_HEADERS = { "content-type": "application/json; charset=utf-8" } as const;
+
+export function isChunks(body: Reply["body"]): body is Chunks {
+  return typeof body === "object" && "read" in body;
+}
+
+function serialize(value: unknown, mediaType: string, { app }: Exchange): string | Uint8Array {
+  const custom = app.serializers.get(mediaType);
+  if (custom) return custom(value as never);
+  if (!isJson(mediaType)) {
+    if (typeof value === "string") return value;
+    throw new TypeError(
+      `Nothing writes this result as ${mediaType}. Return text or bytes, or add to the app's serializers.`,
+    );
+  }
+  // Problems stay plain JSON, which is what their media type promises.
+  const text = ((mediaType !== PROBLEM && app.options.serializer) || JSON).stringify(value) as string | undefined;
+  if (text === undefined) throw new TypeError(`A result of type ${typeof value} cannot be sent as JSON.`);
+  return text;
+}
+
+function encode(value: unknown, headers: Record<string, string | string[]>, exchange: Exchange): Reply["body"] {
+  if (value === undefined) return value;
+  const bytes = binaryOf(value);
+  if (bytes || isStream(value) || isBlob(value)) {
+    headers["content-type"] ??= (isBlob(value) && value.type) || BYTES;
+    if (!isBlob(value)) return bytes ?? chunksOf(value as object, exchange);
+    headers["content-length"] = `${value.size}`;
+    return chunksOf(value.stream(), exchange);
+  }
+  const type = String((headers["content-type"] ??= JSON_HEADERS["content-type"]));
+  return serialize(value, mediaTypeOf(type), exchange);
+}
+
+/** Serializes a result. */
+export function toReply(result: unknown, exchange: Exchange): Reply {
+  if (isPlain(result) && exchange.method !== "HEAD") {
+    return {
+      status: (exchange.status = 200),
+      headers: JSON_HEADERS,
+      body: serialize(result, "application/json", exchange),
+    };
+  }
+  const entity = toEntity(result);
+  const status = (exchange.status = entity.getStatusCode());
+  const headers: Record<string, string | string[]> = {};
+  if (status === 101) return { status, headers, body: undefined, upgrade: entity.getBody() };
+  if (!(Number.isInteger(status) && status >= 200 && status < 600))
+    throw new RangeError(`${status} is not a status from 200 to 599.`);
+
+  for (const [name, value] of Object.entries(entity.getHeaders())) headers[name.toLowerCase()] = value;
+  const body = encode(entity.getBody(), headers, exchange);
+  const isEmpty = status === 204 || status === 205 || status === 304;
+  if (isEmpty) delete headers["content-type"];
+  // The adapter counts the bytes it has; only a stream's length, or the one that HEAD reports, is taken on trust.
+  if (isEmpty || (!isChunks(body) && (body !== undefined || exchange.method !== "HEAD")))
+    delete headers["content-length"];
+  if (!isEmpty && exchange.method !== "HEAD") return { status, headers, body };
+
+  if (isChunks(body)) exchange.waitUntil(body.cancel());
+  else if (body !== undefined && !isEmpty) headers["content-length"] = `${bytesOf(body).length}`;
+  return { status, headers, body: undefined };
+}

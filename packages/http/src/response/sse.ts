@@ -1,0 +1,64 @@
+import { ResponseEntity } from "./entity.js";
+import { sourceOf, type Source } from "./stream.js";
+
+export interface ServerSentEvent {
+  /** Text is sent as it is, and anything else as JSON. */
+  data: unknown;
+  event?: string;
+  id?: string | number;
+  /** How long the client waits before it reconnects, in milliseconds. */
+  retry?: number;
+}
+
+export interface SseOptions {
+  /** Sends a comment after this many milliseconds of silence, so that proxies keep the connection open. */
+  keepAlive?: number;
+}
+
+const FIELDS = ["event", "id", "retry"] as const;
+
+function isEvent(item: unknown): item is ServerSentEvent {
+  if (typeof item !== "object" || item === null || !("data" in item)) return false;
+  return Object.keys(item).every((key) => key === "data" || (FIELDS as readonly string[]).includes(key));
+}
+
+/** No value can start another field or event: data goes line by line, and other fields lose their line breaks. */
+function format(item: unknown): string {
+  const event = isEvent(item) ? item : { data: item };
+  const fields = FIELDS.flatMap((name) =>
+    event[name] === undefined ? [] : `${name}: ${String(event[name]).replace(/[\r\n\0]/g, " ")}`,
+  );
+  const data = typeof event.data === "string" ? event.data : (JSON.stringify(event.data) ?? "");
+  return `${[...fields, ...data.split(/\r\n|[\r\n]/).map((line) => `data: ${line}`)].join("\n")}\n\n`;
+}
+
+function eventText(events: Source, keepAlive: number | undefined): Source {
+  let reading: ReturnType<Source["read"]> | undefined;
+  return {
+    async read() {
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      const silence = new Promise<undefined>(
+        (resolve) => (timer = keepAlive ? setTimeout(() => resolve(undefined), keepAlive) : undefined),
+      );
+      const next = await Promise.race([(reading ??= events.read()), silence]).finally(() => clearTimeout(timer));
+      if (!next) return { value: ":\n\n" };
+      reading = undefined;
+      return next.done ? next : { value: format(next.value) };
+    },
+    cancel: () => events.cancel(),
+  };
+}
+
+/**
+ * Server-sent events. Each item is a `ServerSentEvent`, or else the data of one. The iterable is closed when the client leaves.
+ *
+ * @example
+ * return sse(async function* () { yield { event: "tick", data: { n: 1 } }; }());
+ */
+export function sse(events: AsyncIterable<unknown>, { keepAlive }: SseOptions = {}): ResponseEntity {
+  return new ResponseEntity(
+    { getReader: () => eventText(sourceOf(events), keepAlive) },
+    // `no-transform` stops compression middleware from holding events back, as the last header does nginx.
+    { "Content-Type": "text/event-stream", "Cache-Control": "no-cache, no-transform", "X-Accel-Buffering": "no" },
+  );
+}

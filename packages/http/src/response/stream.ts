@@ -1,0 +1,64 @@
+import type { Exchange } from "../pipeline/exchange.js";
+import { ignore } from "../pipeline/soon.js";
+import { bytesOf } from "../request/text.js";
+
+/** A stream as the pipeline sees it. A web stream's reader is one. */
+export interface Source<T = unknown> {
+  read(): Promise<{ done?: boolean; value?: T }>;
+  cancel(): Promise<unknown>;
+}
+
+export type Chunks = Source<Uint8Array>;
+
+/** Whatever a handler can stream: a web stream, a Node stream or an async iterable. */
+export type Streamable = Partial<AsyncIterable<unknown>> & { getReader?(): Source; destroy?(): unknown };
+
+export function sourceOf(stream: Streamable): Source {
+  if (stream.getReader) return stream.getReader();
+  const iterator = stream[Symbol.asyncIterator]!();
+  return {
+    read: () => iterator.next(),
+    // `return` queues behind a pending read; `destroy` lets a Node stream go at once.
+    cancel: async () => (stream.destroy ? stream.destroy() : iterator.return?.()),
+  };
+}
+
+/** A generator that is waiting for something cannot be interrupted. It gets this many milliseconds to see the signal and clean up. */
+const CANCEL_GRACE = 100;
+
+/** A response's body, for an adapter to pull from as fast as its client reads. A failure is logged here; the adapter only cuts the response off. */
+export function chunksOf(stream: Streamable, exchange: Exchange): Chunks {
+  const source = sourceOf(stream);
+  let cancelling: Promise<unknown> | undefined;
+  const cancel = (): Promise<unknown> =>
+    (cancelling ??= new Promise<void>((resolve) => {
+      exchange.abort();
+      const timer = setTimeout(resolve, CANCEL_GRACE);
+      void source
+        .cancel()
+        .catch(ignore)
+        .then(() => resolve(clearTimeout(timer)));
+    }));
+
+  return {
+    async read() {
+      try {
+        const { done, value } = await source.read();
+        if (done) return { done };
+        const bytes = typeof value === "string" ? bytesOf(value) : binaryOf(value);
+        if (bytes) return { value: bytes };
+        throw new TypeError("A streamed body must yield text or bytes. For events, use sse().");
+      } catch (error) {
+        if (!cancelling) exchange.report(error);
+        await cancel();
+        throw error;
+      }
+    },
+    cancel,
+  };
+}
+
+export function binaryOf(value: unknown): Uint8Array | undefined {
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  return value instanceof ArrayBuffer ? new Uint8Array(value) : undefined;
+}

@@ -1,0 +1,136 @@
+import { toBigInt, toBoolean, toDate, toNumber } from "./scalars.js";
+import { alternativesOf, shapeOf, type Kind, type Shape } from "./shape.js";
+import type { Schema, SchemaIssue } from "./standard.js";
+
+/** Where a value has come from, or for `response` is going. In all but the two JSON ones, everything is text. */
+export type Encoding = "text" | "path" | "header" | "json" | "response";
+
+/** Gives the converted value, never changing the one it was given. What would not convert is added to `issues`. */
+export type Conversion = (value: unknown, issues: SchemaIssue[]) => unknown;
+
+type Reader = readonly [kind: Kind, read: (text: string) => unknown, expected: string];
+
+const NUMBER: Reader = ["number", toNumber, "a number"];
+const BIGINT: Reader = ["bigint", toBigInt, "an integer"];
+const BOOLEAN: Reader = ["boolean", toBoolean, "true or false"];
+const DATE: Reader = ["date", toDate, "an ISO 8601 date"];
+
+const kindOf = ({ kind, value }: Shape): Kind | undefined =>
+  kind === "literal" && typeof value !== "string" ? (typeof value as Kind) : kind;
+
+/** Whether anything inside `shape` is of one of these kinds. */
+function contains(shape: Shape, kinds: readonly Kind[]): boolean {
+  const reached = new Set([shape]);
+  for (const inner of reached) {
+    if (kinds.includes(kindOf(inner)!)) return true;
+    for (const child of [...inner.options, ...inner.fields.values(), inner.rest]) if (child) reached.add(child);
+  }
+  return false;
+}
+
+/** Compiles the conversions inside one schema, each when first needed and once, so that recursion costs nothing. */
+class Converter {
+  readonly #encoding: Encoding;
+  readonly #readers: readonly Reader[];
+  readonly #kinds: readonly Kind[];
+  readonly #ids = new Map<Shape, number>();
+  readonly #compiled = new Map<string, Conversion | undefined>();
+
+  constructor(encoding: Encoding) {
+    this.#encoding = encoding;
+    // JSON has its own numbers, booleans and arrays, so only what it lacks is read from text.
+    this.#readers =
+      encoding === "response" ? [BIGINT] : encoding === "json" ? [BIGINT, DATE] : [NUMBER, BIGINT, BOOLEAN, DATE];
+    this.#kinds = [...this.#readers.map(([kind]) => kind), ...(this.#isText ? (["array"] as const) : [])];
+  }
+
+  get #isText(): boolean {
+    return this.#encoding !== "json" && this.#encoding !== "response";
+  }
+
+  /** The conversion for a place that any of `shapes` may describe; nothing if none is ever needed there. */
+  at(shapes: readonly Shape[]): Conversion | undefined {
+    const alternatives = alternativesOf(shapes);
+    for (const shape of alternatives) if (!this.#ids.has(shape)) this.#ids.set(shape, this.#ids.size);
+    const key = alternatives.map((shape) => this.#ids.get(shape)).join();
+    if (!this.#compiled.has(key)) {
+      const needed = this.#encoding === "path" || alternatives.some((shape) => contains(shape, this.#kinds));
+      this.#compiled.set(key, needed ? this.#compile(alternatives) : undefined);
+    }
+    return this.#compiled.get(key);
+  }
+
+  #compile(alternatives: readonly Shape[]): Conversion {
+    const encoding = this.#encoding;
+    const kinds = new Set(alternatives.map(kindOf));
+    const takesText = kinds.has("string") || kinds.has("any");
+    const words = new Set(alternatives.map(({ value }) => value));
+    const readers = this.#readers.filter(([kind]) => kinds.has(kind));
+    const inArray = this.#inside(alternatives.filter(({ kind }) => kind === "array"));
+    const inObject = this.#inside(alternatives.filter(({ kind }) => kind === "object"));
+    const wraps = this.#isText && inArray;
+
+    const fromText = (text: string, issues: SchemaIssue[]): unknown => {
+      if (takesText || words.has(text)) return text;
+      for (const [, read] of readers) {
+        const value = read(text);
+        if (value !== undefined) return value;
+      }
+      // Hosts join a repeated header with commas.
+      if (wraps) return wraps(encoding === "header" ? text.split(",").map((item) => item.trim()) : [text], issues);
+      if (readers.length && !kinds.has("fallback"))
+        issues.push({ message: `Expected ${readers.map(([, , words]) => words).join(" or ")}`, path: [] });
+      return text;
+    };
+
+    return (value, issues) => {
+      if (typeof value === "string") return encoding === "response" ? value : fromText(value, issues);
+      if (typeof value === "bigint" && encoding === "response") return String(value);
+      if (typeof value === "number" && encoding === "json")
+        return Number.isSafeInteger(value) && kinds.has("bigint") && !kinds.has("number") ? BigInt(value) : value;
+      if (typeof value !== "object" || value === null) return value;
+      if (Array.isArray(value))
+        return inArray ? inArray(value, issues) : encoding === "path" && kinds.has("string") ? value.join("/") : value;
+      // One file where several may come.
+      if (wraps && !inObject && !kinds.has("other")) return [value];
+      return inObject ? inObject(value, issues) : value;
+    };
+  }
+
+  /** The conversion for the members of an array or an object. */
+  #inside(containers: readonly Shape[]): Conversion | undefined {
+    if (!containers.length) return undefined;
+    let named: Map<string, Conversion | undefined> | undefined;
+    let others: Conversion | undefined;
+    const shapesAt = (key?: string): Shape[] =>
+      containers.flatMap(({ fields, rest }) => fields.get(key!) ?? rest ?? []);
+
+    return (container, issues) => {
+      if (!named) {
+        named = new Map(
+          containers.flatMap(({ fields }) => [...fields.keys()].map((key) => [key, this.at(shapesAt(key))] as const)),
+        );
+        others = this.at(shapesAt());
+      }
+      const original = container as Record<string, unknown>;
+      let copy: Record<string, unknown> | undefined;
+      for (const key of Object.keys(original)) {
+        const convert = named.has(key) ? named.get(key) : others;
+        if (!convert) continue;
+        const before = issues.length;
+        const value = convert(original[key], issues);
+        for (let at = before; at < issues.length; at++) (issues[at]!.path as string[]).unshift(key);
+        if (value === original[key]) continue;
+        // Spreading keeps an own `__proto__` key as data, and assigning to it then changes only that key.
+        copy ??= (Array.isArray(original) ? [...original] : { ...original }) as Record<string, unknown>;
+        copy[key] = value;
+      }
+      return copy ?? original;
+    };
+  }
+}
+
+/** What turns text into the numbers, booleans, dates, bigints and arrays that `schema` declares; nothing if it declares none. */
+export function compileConversion(schema: Schema, encoding: Encoding): Conversion | undefined {
+  return new Converter(encoding).at([shapeOf(schema)]);
+}

@@ -1,0 +1,45 @@
+import { after, isPending, type Soon } from "../pipeline/soon.js";
+import { keysOf, type Schema, type SchemaResult } from "./standard.js";
+
+/** An object schema put together from parameter decorators, whose fields may come from different libraries. */
+export interface FieldsSchema extends Schema {
+  /** A field without a schema is taken as it comes. */
+  readonly fields: Readonly<Record<string, Schema | undefined>>;
+  /** A schema for the whole object, when the route has one as well. */
+  readonly base: Schema | undefined;
+}
+
+export function isFieldsSchema(schema: Schema): schema is FieldsSchema {
+  return schema["~standard"].vendor === "di-http" && "fields" in schema;
+}
+
+/** `Promise.all`, without the wait when nothing is pending. */
+export function allOf<T>(values: Soon<T>[]): Soon<T[]> {
+  return values.some(isPending) ? Promise.all(values) : (values as T[]);
+}
+
+export function fieldsSchema(fields: FieldsSchema["fields"], base: Schema | undefined): FieldsSchema {
+  const names = Object.keys(fields);
+
+  function validate(input: unknown): Soon<SchemaResult> {
+    const given = (input ?? {}) as Record<string, unknown>;
+    if (typeof given !== "object" || Array.isArray(given)) return { issues: [{ message: "Expected an object" }] };
+    const whole = base?.["~standard"].validate(input) ?? { value: given };
+    const checked = names.filter((name) => fields[name]);
+    const parts = checked.map((name) => fields[name]!["~standard"].validate(given[name]));
+
+    return after(allOf<SchemaResult>([whole, ...parts]), ([outer, ...inner]): SchemaResult => {
+      const issues = [...(outer!.issues ?? [])];
+      const value: Record<string, unknown> = outer!.issues ? {} : { ...(outer!.value as object) };
+      for (const name of names) if (!(name in value) && name in given) value[name] = given[name];
+      inner.forEach((result, at) => {
+        const name = checked[at]!;
+        if (!result.issues) value[name] = result.value;
+        else for (const issue of result.issues) issues.push({ message: issue.message, path: [name, ...keysOf(issue)] });
+      });
+      return issues.length ? { issues } : { value };
+    });
+  }
+
+  return { fields, base, "~standard": { vendor: "di-http", validate: validate as Schema["~standard"]["validate"] } };
+}

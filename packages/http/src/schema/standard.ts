@@ -1,0 +1,39 @@
+/** The part of Standard Schema (standardschema.dev) that validation needs. valibot, zod and arktype all provide it. */
+export interface Schema<Input = unknown, Output = Input> {
+  readonly "~standard": {
+    readonly vendor: string;
+    readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
+    readonly types?: { readonly input: Input; readonly output: Output } | undefined;
+  };
+}
+
+/** Test `issues` to tell the two apart: some libraries give a `value` on failure too. */
+export type SchemaResult<Output = unknown> =
+  | { readonly value: Output; readonly issues?: undefined }
+  | { readonly issues: readonly SchemaIssue[] };
+
+export interface SchemaIssue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+}
+
+export type InputOf<S extends Schema> = NonNullable<S["~standard"]["types"]>["input"];
+export type OutputOf<S extends Schema> = NonNullable<S["~standard"]["types"]>["output"];
+
+/** Fails where the route is declared, rather than on its first request. */
+export function requireSchema<S extends Schema>(schema: S, owner: string): S {
+  if (typeof (schema as Schema | undefined)?.["~standard"]?.validate === "function") return schema;
+  const hint = schema === undefined ? " An import cycle is the likely cause." : "";
+  throw new TypeError(`${owner} needs a Standard Schema (valibot, zod, arktype...) but got ${typeof schema}.${hint}`);
+}
+
+/** The keys that lead to the value an issue is about. */
+export function keysOf({ path = [] }: SchemaIssue): PropertyKey[] {
+  // `Array.from`, because arktype's path is an Array subclass whose `map` invents an element.
+  return Array.from(path, (step) => (typeof step === "object" ? step.key : step));
+}
+
+/** An issue's place, as `user.name`; empty for the value as a whole. */
+export function pathOf(issue: SchemaIssue): string {
+  return keysOf(issue).map(String).join(".");
+}
