@@ -1,1 +1,16 @@
-export {};
+export { listen, type Listening, type ListenOptions } from "./server/listen.js";
+export { toExpress } from "./to-express.js";
+
+export {
+  DefaultBaseErrorMiddleware,
+  DefaultParserErrorMiddleware,
+  DefaultProblemMiddleware,
+  DefaultResponseStatusErrorMiddleware,
+} from "./sapling/errors.js";
+export { DefaultHealthMiddleware } from "./sapling/health.js";
+export { Middleware, Middleware as USE, MiddlewareClass } from "./sapling/middleware.js";
+export { Sapling } from "./sapling/sapling.js";
+
+// A program written for Sapling takes everything from one import.
+export { Injectable, type Class } from "@di-http/core";
+export * from "@di-http/http";

@@ -1,0 +1,67 @@
+import { ParserError, ResponseEntity, ResponseStatusError } from "@di-http/http";
+import { exchangeOf, isStatusError, problemOf } from "@di-http/http/internal";
+import type { ErrorRequestHandler, IRouter, NextFunction, Request, Response } from "express";
+import { Middleware } from "./middleware.js";
+
+const message = (status: number, text: string): ResponseEntity => new ResponseEntity({ message: text }, {}, status);
+
+/** For `Sapling.resolve`: answers a `ParserError` with `{ message }`, and passes other errors on. */
+export class DefaultParserErrorMiddleware {
+  @Middleware()
+  handle(error: unknown, _request: Request, _response: Response, next: NextFunction): ResponseEntity | void {
+    return error instanceof ParserError ? message(error.status, error.message) : next(error);
+  }
+}
+
+/** For `Sapling.resolve`: answers a `ResponseStatusError` with `{ message }`, and passes other errors on. */
+export class DefaultResponseStatusErrorMiddleware {
+  @Middleware()
+  handle(error: unknown, _request: Request, _response: Response, next: NextFunction): ResponseEntity | void {
+    return isStatusError(error) ? message(error.status, error.message).headers(error.headers) : next(error);
+  }
+}
+
+/** For `Sapling.resolve`: logs any error and answers 500. */
+export class DefaultBaseErrorMiddleware {
+  @Middleware()
+  handle(error: unknown, request: Request, response: Response, next: NextFunction): ResponseEntity | void {
+    if (response.headersSent) return next(error);
+    exchangeOf(request).report(error);
+    return message(500, "Internal Server Error");
+  }
+}
+
+/** Express and its middleware mark the errors that are the client's with a 4xx `status` and, but for a malformed path, `expose`. */
+function translate(error: unknown): unknown {
+  const { status, expose, message: text } = error as { status?: number; expose?: boolean; message: string };
+  if (isStatusError(error) || !status || status < 400 || status > 499) return error;
+  if (error instanceof URIError) return new ResponseStatusError(status, "The path has malformed percent-encoding.");
+  return expose ? new ResponseStatusError(status, text) : error;
+}
+
+/** For `Sapling.resolve`: answers any error as an app does by default, with `application/problem+json`. */
+export class DefaultProblemMiddleware {
+  @Middleware()
+  handle(raised: unknown, request: Request, response: Response, next: NextFunction): ResponseEntity | void {
+    if (response.headersSent) return next(raised);
+    const error = translate(raised);
+    if (!isStatusError(error)) exchangeOf(request).report(error);
+    return problemOf(error);
+  }
+}
+
+export type ResponseStatusErrorHandler = (
+  error: ResponseStatusError,
+  request: Request,
+  response: Response,
+  next: NextFunction,
+) => unknown;
+
+export function loadResponseStatusErrorMiddleware(
+  app: Pick<IRouter, "use">,
+  handler: ResponseStatusErrorHandler,
+): void {
+  const filter: ErrorRequestHandler = (error, request, response, next) =>
+    isStatusError(error) ? handler(error, request, response, next) : next(error);
+  app.use(filter);
+}

@@ -1,0 +1,53 @@
+import type { RouteDefinition } from "@di-http/http";
+import { CONTEXT, PROBLEM, problemOf, type Engine, type Reply } from "@di-http/http/internal";
+import type { NextFunction, Request, Response } from "express";
+import { ExpressExchange, pathOf, searchOf } from "../exchange.js";
+import { discardRest } from "../read.js";
+import { setHeaders } from "../send.js";
+
+/** Express takes a falsy value, `"route"` or `"router"` for something other than an error. */
+export function asError(thrown: unknown): unknown {
+  return thrown && typeof thrown === "object"
+    ? thrown
+    : new Error(`A handler threw ${String(thrown)}.`, { cause: thrown });
+}
+
+/** A request under `Sapling.resolve`, where Express matches the routes and answers the errors. */
+export class SaplingExchange extends ExpressExchange {
+  #uncaught: { error: unknown } | undefined;
+
+  /** A request's middleware and its route are separate Express layers, but share one exchange and so one scope. */
+  static for(app: Engine, request: Request, response: Response, next: NextFunction): SaplingExchange {
+    const earlier: unknown = Reflect.get(request, CONTEXT);
+    if (!(earlier instanceof SaplingExchange) || earlier.app.container !== app.container)
+      return new SaplingExchange(app, request, response, next);
+    earlier.host?.apps.add(app);
+    return Object.assign(earlier, { app, next, path: pathOf(request), search: searchOf(request), answered: false });
+  }
+
+  /** Express has set `request.route` itself. */
+  override enter(route: RouteDefinition | undefined): void {
+    this.route = route;
+  }
+
+  /** di-http's middleware still gets an answer to set its headers on; `conclude` then swaps it for the error. */
+  override unhandled(error: unknown): unknown {
+    this.#uncaught = { error };
+    return problemOf(error);
+  }
+
+  override conclude(reply: Reply | undefined): void {
+    const uncaught = this.#uncaught;
+    this.#uncaught = undefined;
+    if (!uncaught || reply?.headers["content-type"] !== PROBLEM) {
+      // Middleware put an answer of its own in the error's place, so Express will never log it.
+      if (uncaught) super.unhandled(uncaught.error);
+      return super.conclude(reply);
+    }
+    const { "content-type": _type, "content-length": _length, ...headers } = reply.headers;
+    if (!this.response.headersSent) setHeaders(this.response, headers);
+    if (reply.status === 413) discardRest(this.request);
+    this.endWithResponse();
+    this.next!(asError(uncaught.error));
+  }
+}

@@ -1,0 +1,22 @@
+import type { HttpRequest, ResponseEntity } from "@di-http/http";
+import { healthAnswer, readiness } from "@di-http/http/internal";
+import type { NextFunction, Request, Response } from "express";
+import { Middleware } from "./middleware.js";
+import { isRequestFor } from "./paths.js";
+
+const paths = { live: "/livez", ready: "/readyz" };
+
+export const healthSettings = {
+  setLivePath: (path: string): void => void (paths.live = path),
+  setReadyPath: (path: string): void => void (paths.ready = path),
+};
+
+/** For `Sapling.resolve`: serves `/livez`, and `/readyz` from the checks in `HealthRegistrar`. */
+export class DefaultHealthMiddleware {
+  // Middleware rather than routes, so that the paths can be set before or after it is mounted.
+  @Middleware()
+  handle(request: Request, _response: Response, next: NextFunction): ResponseEntity | Promise<ResponseEntity> | void {
+    if (isRequestFor(request, paths.live)) return healthAnswer(true);
+    return isRequestFor(request, paths.ready) ? readiness(request as unknown as HttpRequest) : next();
+  }
+}

@@ -1,0 +1,51 @@
+import { Controller, Route, type RouteDefinition } from "@di-http/http";
+import { after, isEntity, isPending, toReply, type Engine, type MethodAnnotation } from "@di-http/http/internal";
+import type { NextFunction, Request, Response } from "express";
+import { deliver } from "../to-express.js";
+import { asError, SaplingExchange } from "./exchange.js";
+
+/** The same as `@Controller`, for a class that holds Express middleware. */
+export const MiddlewareClass: typeof Controller = Controller;
+
+/**
+ * Express middleware under the class's prefix, for `Sapling.resolve`. With four parameters it is error middleware.
+ * It calls `next()`, answers by itself, throws, or returns a `ResponseEntity`.
+ */
+export function Middleware(path?: string | RegExp): MethodAnnotation {
+  return Route("USE", path);
+}
+
+type Method = (...args: unknown[]) => unknown;
+
+export function isErrorMiddleware({ controller, methodName }: RouteDefinition): boolean {
+  return (Reflect.get(controller!.prototype as object, methodName!) as Method | undefined)?.length === 4;
+}
+
+/** Runs a `@Middleware` method. It is Express's, not a route: the app's own middleware and authentication are not run for it. */
+export function layerOf(
+  route: RouteDefinition,
+  app: Engine,
+): (request: Request, response: Response, next: NextFunction, ...error: unknown[]) => void {
+  const validate = route.stages.input?.(route, app);
+
+  return (request, response, next, ...error) => {
+    const exchange = SaplingExchange.for(app, request, response, next);
+    exchange.enter(route);
+    const fail = (thrown: unknown): void => next(asError(thrown));
+    const call = (self: object): unknown =>
+      (Reflect.get(self, route.methodName!) as Method).call(self, ...error, request, response, next);
+    const answer = (result: unknown): void =>
+      void (isEntity(result) && !response.headersSent && deliver(toReply(result, exchange), exchange));
+    const run = (): unknown =>
+      after(validate?.(exchange), () => after(after(exchange.resolve(route.controller!), call), answer));
+
+    exchange.endWithResponse();
+    try {
+      const running = app.started ? run() : app.start().then(run);
+      // The scope stays open for as long as the method runs, even if its client has gone.
+      if (isPending(running)) exchange.waitUntil(running.then(undefined, fail));
+    } catch (thrown) {
+      fail(thrown);
+    }
+  };
+}

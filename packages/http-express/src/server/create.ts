@@ -1,0 +1,46 @@
+import { createServer, IncomingMessage, ServerResponse, type RequestListener, type Server } from "node:http";
+import { createFields, type Engine } from "@di-http/http/internal";
+import express, { type Express, type Request, type Response } from "express";
+import { handlerOf } from "../to-express.js";
+
+/**
+ * Express changes the prototype of every request and response, which takes about three quarters of its time.
+ * Made with that prototype in the first place, they need no change.
+ */
+function bornWith<Base extends Function>(base: Base, prototype: object): Base {
+  function Message(this: object, ...args: unknown[]): void {
+    base.apply(this, args);
+  }
+  Message.prototype = prototype;
+  return Message as Function as Base;
+}
+
+function serverOf(request: object, response: object, listener: RequestListener): Server {
+  return createServer(
+    { IncomingMessage: bornWith(IncomingMessage, request), ServerResponse: bornWith(ServerResponse, response) },
+    listener,
+  );
+}
+
+export function serverForExpress(app: Express): Server {
+  return serverOf(app.request, app.response, app);
+}
+
+/** Handlers still get Express's request and response, but no router stands between Node and the app. */
+export function serverForApp(app: Engine): Server {
+  const owner = express();
+  const handle = handlerOf(app, false);
+  const withOwnQuery = Object.create(owner.request, { query: { value: undefined, writable: true } }) as object;
+
+  return serverOf(withOwnQuery, owner.response, (incoming, outgoing) => {
+    const request = incoming as Request;
+    const response = outgoing as Response;
+    request.res = response;
+    request.originalUrl = request.url;
+    request.baseUrl = "";
+    request.params = {};
+    request.query = createFields();
+    response.locals = createFields();
+    void handle(request, response, undefined as never);
+  });
+}

@@ -1,0 +1,52 @@
+import type { IncomingMessage, Server } from "node:http";
+import type { Engine } from "@di-http/http/internal";
+
+const HOST = Symbol.for("di-http.host");
+const CARRIED = Symbol.for("di-http.carried-app");
+
+/** What a server made by `listen` must wait for, and then dispose, when it closes. */
+export class Host {
+  readonly apps: Set<Engine>;
+  closing = false;
+  /** Exchanges that have not ended. One may outlive its connection. */
+  active = 0;
+
+  constructor(server: Server, apps: Iterable<Engine>) {
+    this.apps = new Set(apps);
+    Object.assign(server, { [HOST]: this });
+  }
+
+  /** An app inside an Express sub-app shows itself only when it serves a request. */
+  enter(app: Engine): void {
+    this.apps.add(app);
+    this.active++;
+  }
+
+  leave(): void {
+    this.active--;
+  }
+}
+
+export function hostOf(request: IncomingMessage): Host | undefined {
+  return (request.socket as { server?: { [HOST]?: Host } } | undefined)?.server?.[HOST];
+}
+
+/** Marks a handler as serving `app`, for `appsIn` to find. */
+export function carrying<Handler extends object>(app: Engine, handler: Handler): Handler {
+  return Object.assign(handler, { [CARRIED]: app });
+}
+
+interface Mounted {
+  [CARRIED]?: Engine;
+  stack?: { handle?: Mounted; route?: Mounted }[];
+}
+
+/** The di-http apps mounted in an Express app or its routers. */
+export function appsIn(expressApp: object): Engine[] {
+  const visit = (mounted: Mounted | undefined): Engine[] =>
+    mounted?.[CARRIED]
+      ? [mounted[CARRIED]]
+      : (mounted?.stack?.flatMap(({ handle, route }) => visit(route ?? handle)) ?? []);
+  // Express 4 keeps its router under another name, and throws when asked for `router`.
+  return visit(Reflect.get(expressApp, "lazyrouter" in expressApp ? "_router" : "router") as Mounted | undefined);
+}

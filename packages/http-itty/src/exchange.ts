@@ -1,0 +1,115 @@
+import type { HttpRequest } from "@di-http/http";
+import {
+  createFields,
+  cutShort,
+  Exchange,
+  isStatusError,
+  readAll,
+  type Content,
+  type Engine,
+  type Soon,
+} from "@di-http/http/internal";
+
+/** The part of a Worker's `ExecutionContext` that is used here. */
+export interface WorkerContext {
+  waitUntil(work: Promise<unknown>): void;
+}
+
+/** What Bun and Deno pass where a Worker gets its `env`. */
+interface ServerInfo {
+  requestIP?(request: Request): { address: string } | null;
+  remoteAddr?: { hostname: string };
+}
+
+class FetchRequest implements HttpRequest {
+  declare readonly method: string;
+  declare readonly path: string;
+  declare params: HttpRequest["params"];
+  declare query: HttpRequest["query"];
+  declare cookies: HttpRequest["cookies"];
+  declare body: unknown;
+  declare principal: HttpRequest["principal"];
+  readonly #source: Request;
+  #headers: HttpRequest["headers"] | undefined;
+
+  constructor(source: Request, path: string) {
+    this.#source = source;
+    this.method = source.method;
+    this.path = path;
+    this.params = {};
+    this.query = createFields();
+    this.body = undefined;
+  }
+
+  // Copying the headers costs more than routing does, and most handlers never read them.
+  get headers(): HttpRequest["headers"] {
+    return (this.#headers ??= Object.fromEntries(this.#source.headers));
+  }
+
+  set headers(headers: HttpRequest["headers"]) {
+    this.#headers = headers;
+  }
+}
+
+/** A web `Request`'s body, refused as soon as it passes `limit`. */
+export function readBody({ body }: Request, limit: number): Soon<Content> {
+  return body
+    ? readAll(body.getReader(), limit).catch((error: unknown) =>
+        Promise.reject(isStatusError(error) ? error : cutShort()),
+      )
+    : "";
+}
+
+/** A request from Workers, Bun, Deno or an itty router. */
+export class FetchExchange extends Exchange {
+  declare readonly native: { request: Request; env: unknown; ctx: WorkerContext | undefined };
+  #read = false;
+
+  constructor(app: Engine, request: Request, env: unknown, ctx: WorkerContext | undefined) {
+    // Slicing, since a `URL` would cost as much as the rest of a plain request.
+    const { url } = request;
+    const hash = url.indexOf("#");
+    const target = url.slice(url.indexOf("/", 8), hash < 0 ? undefined : hash);
+    const mark = target.indexOf("?");
+    const path = mark < 0 ? target : target.slice(0, mark);
+    const view = new FetchRequest(request, path);
+    super(app, view, view.method, path, mark < 0 ? "" : target.slice(mark + 1));
+    this.native = { request, env, ctx };
+  }
+
+  get url(): URL {
+    return new URL(this.native.request.url);
+  }
+
+  get ip(): string | undefined {
+    const { request, env } = this.native;
+    const server = env as ServerInfo | undefined;
+    // Off Cloudflare, anyone can send that header.
+    return "cf" in request
+      ? this.header("cf-connecting-ip")
+      : (server?.requestIP?.(request)?.address ?? server?.remoteAddr?.hostname);
+  }
+
+  header(name: string): string | undefined {
+    return this.native.request.headers.get(name) ?? undefined;
+  }
+
+  protected read(limit: number): Soon<Content> {
+    this.#read = true;
+    return readBody(this.native.request, limit);
+  }
+
+  /** itty's middleware leaves what it parsed in `content`. */
+  override adoptParsedBody(): boolean {
+    const { request } = this.native;
+    const isParsed = !this.#read && "content" in request && request.bodyUsed;
+    if (isParsed) this.request.body = request.content;
+    return isParsed;
+  }
+
+  protected override watchClient(): void {
+    const { signal } = this.native.request;
+    if (signal.aborted) this.abort();
+    else signal.addEventListener("abort", () => this.abort());
+  }
+}

@@ -1,0 +1,102 @@
+import { isStatusError } from "@di-http/http/internal";
+import { Router, type IRequestStrict, type RouterOptions, type RouterType } from "itty-router";
+import { contentOf } from "./typed-content.js";
+
+declare const DESCRIBES: unique symbol;
+
+/** A JSON body of type `T`. */
+export interface Json<T> {
+  readonly [DESCRIBES]: { content: T };
+}
+
+/** A multipart body with the fields of `T`. Give the route `{ multipart: true }`. */
+export interface Multipart<T> {
+  readonly [DESCRIBES]: { content: TypedFormData<T> };
+}
+
+type TypedFormData<T> = {
+  get<Name extends keyof T>(
+    name: Name,
+  ): Extract<T[Name] extends readonly (infer Item)[] ? Item : T[Name], FormDataEntryValue> | null;
+} & FormData;
+
+export interface RequestSpec<Body = Json<unknown>> {
+  readonly [DESCRIBES]: Body extends { readonly [DESCRIBES]: infer Described } ? Described : { content: unknown };
+}
+
+export interface ResponseSpec<Body = unknown> {
+  readonly [DESCRIBES]: { body: Body };
+}
+
+/** A `Response` whose JSON body is known to be a `Body`. */
+export type TypedResponse<Body> = Response & { readonly [DESCRIBES]?: Body };
+
+export type TypedRequest<Spec extends RequestSpec = RequestSpec> = IRequestStrict & {
+  content: Spec[typeof DESCRIBES]["content"];
+};
+
+type Handler<Request extends RequestSpec, Response extends ResponseSpec, Args extends unknown[]> = (
+  request: TypedRequest<Request>,
+  ...args: Args
+) => TypedResponse<Response[typeof DESCRIBES]["body"]> | Promise<TypedResponse<Response[typeof DESCRIBES]["body"]>>;
+
+const METHODS = ["get", "post", "put", "patch", "delete", "head", "options"] as const;
+type Method = (typeof METHODS)[number];
+
+type TypedRoute<Args extends unknown[]> = <
+  Request extends RequestSpec = RequestSpec,
+  Response extends ResponseSpec = ResponseSpec,
+>(
+  path: string,
+  handler: Handler<Request, Response, Args>,
+  options?: { multipart?: boolean },
+) => Handler<Request, Response, Args> & { readonly path: string; readonly method: Method };
+
+export type TypedRouter<Args extends unknown[] = unknown[]> = Record<Method, TypedRoute<Args>> &
+  Pick<RouterType<IRequestStrict, Args>, "all" | "routes"> & {
+    fetch(this: void, request: Request, ...args: Args): Promise<Response>;
+  };
+
+/** A JSON response that remembers its body's type. */
+export function json<Body>(value: Body, init?: ResponseInit): TypedResponse<Body> {
+  const headers = new Headers(init?.headers);
+  if (!headers.has("content-type")) headers.set("content-type", "application/json; charset=utf-8");
+  return new Response(JSON.stringify(value), { ...init, headers });
+}
+
+type UntypedHandler = (request: TypedRequest, ...args: unknown[]) => unknown;
+
+function withContent(handler: UntypedHandler, multipart: boolean): UntypedHandler {
+  return async (request, ...args) => {
+    try {
+      request.content = await contentOf(request, multipart);
+    } catch (error) {
+      if (!isStatusError(error)) throw error;
+      return json({ error: error.message }, { status: error.status });
+    }
+    return handler(request, ...args);
+  };
+}
+
+/**
+ * An itty router whose routes parse and type `request.content`. Each route method returns its handler with `path`
+ * and `method` on it, so that a static field with `@Endpoint` can document it.
+ */
+export function TypedRouter<Args extends unknown[] = unknown[]>(
+  options?: RouterOptions<IRequestStrict, Args>,
+): TypedRouter<Args> {
+  const router = Router<IRequestStrict, Args>(options);
+  for (const method of METHODS) {
+    const register = router[method] as (path: string, handler: UntypedHandler) => unknown;
+    const typed = (path: string, handler: UntypedHandler, { multipart = false } = {}): UntypedHandler => {
+      register(path, withContent(handler, multipart));
+      // One function may serve several routes, and each needs its own labels.
+      const own: UntypedHandler = "path" in handler ? (...args) => handler(...args) : handler;
+      return Object.assign(own, { method, path: router.routes.at(-1)![3] || "/" });
+    };
+    Object.defineProperty(router, method, { value: typed });
+  }
+  // itty takes any unknown property for an HTTP method, so without this, awaiting the router would hang.
+  // oxlint-disable-next-line unicorn/no-thenable
+  return Object.defineProperty(router, "then", { value: undefined }) as unknown as TypedRouter<Args>;
+}
