@@ -1,0 +1,42 @@
+import { ResponseStatusError } from "@di-http/http";
+
+type Value = string | number | null;
+
+/** SQL with a `?` for each of its values. */
+export class Statement {
+  constructor(
+    readonly text: string,
+    readonly values: readonly Value[],
+  ) {}
+}
+
+/** What services know of storage, and the key they inject. Each entry file registers the kind its runtime has. */
+export abstract class Database {
+  /** Runs statements in order, all or none, and gives the last one's rows. They come as a list because D1 cannot hold a transaction open. */
+  abstract transaction<Row>(...statements: Statement[]): Promise<Row[]>;
+
+  all<Row>(statement: Statement): Promise<Row[]> {
+    return this.transaction<Row>(statement);
+  }
+
+  async first<Row>(statement: Statement): Promise<Row | undefined> {
+    return (await this.all<Row>(statement))[0];
+  }
+}
+
+function bind(value: Value | boolean | undefined): Statement {
+  // The SQLite driver would cut the text short there, without a word.
+  if (typeof value === "string" && (value.includes("\0") || /\p{Surrogate}/u.test(value))) {
+    throw new ResponseStatusError(400, "Text cannot hold a NUL character or half of a surrogate pair.");
+  }
+  return new Statement("?", [typeof value === "boolean" ? Number(value) : (value ?? null)]);
+}
+
+/** Binds each `${value}` as a parameter, booleans as 0 or 1 and `undefined` as NULL. A nested statement is spliced in. */
+export function sql(strings: TemplateStringsArray, ...holes: (Value | boolean | undefined | Statement)[]): Statement {
+  const parts = holes.map((hole) => (hole instanceof Statement ? hole : bind(hole)));
+  return new Statement(
+    strings.map((text, at) => text + (parts[at]?.text ?? "")).join(""),
+    parts.flatMap((part) => part.values),
+  );
+}

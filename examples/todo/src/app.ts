@@ -1,0 +1,8 @@
+import { createApp, health } from "@di-http/http";
+import { TodoController } from "./todo.controller.js";
+
+/** The whole API but for its `Database`, which each file in entries/ registers. */
+export const app = createApp({
+  controllers: [TodoController],
+  routes: [health()],
+});

@@ -1,0 +1,50 @@
+import { Init, Injectable } from "@di-http/core";
+import { Database, sql } from "../../sql/database.js";
+import type { NewTodo, Todo, TodoChanges, TodoFilter } from "./todo.schemas.js";
+
+/** SQLite has no booleans. */
+type Row = Omit<Todo, "done"> & { done: 0 | 1 };
+const toTodo = (row: Row): Todo => ({ ...row, done: row.done === 1 });
+
+@Injectable([Database])
+export class Todos {
+  constructor(private readonly db: Database) {}
+
+  /** Finishes before the app serves its first request. */
+  @Init()
+  async createTable(): Promise<void> {
+    await this.db.transaction(sql`
+      CREATE TABLE IF NOT EXISTS todos (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        title TEXT NOT NULL,
+        done INTEGER NOT NULL
+      )`);
+  }
+
+  async list({ done, limit, offset }: TodoFilter): Promise<Todo[]> {
+    const rows = await this.db.all<Row>(sql`
+      SELECT * FROM todos WHERE done = coalesce(${done}, done) ORDER BY id LIMIT ${limit} OFFSET ${offset}`);
+    return rows.map(toTodo);
+  }
+
+  async find(id: number): Promise<Todo | undefined> {
+    const row = await this.db.first<Row>(sql`SELECT * FROM todos WHERE id = ${id}`);
+    return row && toTodo(row);
+  }
+
+  async add({ title, done }: NewTodo): Promise<Todo> {
+    const row = await this.db.first<Row>(sql`INSERT INTO todos (title, done) VALUES (${title}, ${done}) RETURNING *`);
+    return toTodo(row!);
+  }
+
+  async change(id: number, { title, done }: TodoChanges): Promise<Todo | undefined> {
+    const row = await this.db.first<Row>(sql`
+      UPDATE todos SET title = coalesce(${title}, title), done = coalesce(${done}, done) WHERE id = ${id} RETURNING *`);
+    return row && toTodo(row);
+  }
+
+  /** Gives whether there was such a todo. */
+  async remove(id: number): Promise<boolean> {
+    return (await this.db.first(sql`DELETE FROM todos WHERE id = ${id} RETURNING id`)) !== undefined;
+  }
+}
