@@ -1,5 +1,5 @@
 import type { Class } from "@di-http/core";
-import { routesOf } from "../define/collect.js";
+import { controllerOptionsOf, routesOf } from "../define/collect.js";
 import { registry } from "../define/controller.js";
 import type { RouteDefinition } from "../define/definition.js";
 import { versionsOf } from "../define/version.js";
@@ -21,7 +21,9 @@ export interface LazyControllers {
 
 function controllersIn(loaded: unknown): Class<object>[] {
   const exported = typeof loaded === "function" ? [loaded] : (Object.values(loaded ?? {}).flat() as unknown[]);
-  return [...new Set(exported as Class<object>[])].filter((value) => registry.getTargets().has(value));
+  return [...new Set(exported as Class<object>[])].filter(
+    (value) => typeof value === "function" && registry.getTargets().has(controllerOptionsOf(value).standsFor ?? value),
+  );
 }
 
 /**

@@ -6,6 +6,7 @@ import { compileDeadEnd, compileRoute, type Pipeline } from "../pipeline/compile
 import { ignore } from "../pipeline/soon.js";
 import type { Engine } from "./engine.js";
 import { LOGGER } from "./logger.js";
+import { DEFAULT_LIMITS } from "./options.js";
 
 /** A fault found before the first request: one of the container's, or one in the routes or the options. */
 export interface StartupProblem extends Omit<Problem, "kind" | "key"> {
@@ -68,8 +69,10 @@ export function planRoutes(routes: readonly RouteDefinition[], app: Engine): Pla
 
   compile("The app", (keys) => {
     keys.add(LOGGER);
-    for (const [name, limit] of Object.entries(app.limits))
-      if (!(limit >= 0)) throw new Error(`limits.${name} is not a number.`);
+    for (const [name, limit] of Object.entries(app.limits)) {
+      if (!(name in DEFAULT_LIMITS && limit >= 0))
+        throw new Error(`limits.${name} must be a known limit, and a number.`);
+    }
     compileDeadEnd(ignore, app, [], keys);
   });
   // A fault in the app's own options would be repeated for every route.

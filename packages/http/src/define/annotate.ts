@@ -1,4 +1,4 @@
-import type { Container } from "@di-http/core";
+import type { Class, Container } from "@di-http/core";
 import { inheritedNotes, ownNotes, siteOf } from "@di-http/core/internal";
 import type { Layer } from "./definition.js";
 
@@ -10,7 +10,12 @@ export interface Note {
   readonly isStatic: boolean;
   readonly layer: Layer;
   /** From `@Controller` alone. */
-  readonly controller?: { readonly prefix?: string; readonly container?: Container };
+  readonly controller?: {
+    readonly prefix?: string;
+    readonly container?: Container;
+    /** This class only lends its routes another prefix; the instance is that class's. */
+    readonly standsFor?: Class<object>;
+  };
 }
 
 /** Fits a class or a member, in either dialect. */

@@ -41,18 +41,19 @@ export function controllerOptionsOf(controller: object): NonNullable<Note["contr
     .flat()
     .reduce<NonNullable<Note["controller"]>>(
       (base, { controller: own }) => ({
+        ...base,
+        ...own,
         prefix: own?.prefix ?? base.prefix,
-        container: own?.container ?? base.container,
       }),
       {},
     );
 }
 
 /** The routes of a controller and of its base classes, in the order they were declared. */
-export function routesOf(controller: Class<object>): RouteDefinition[] {
-  const chain = typeof controller === "function" ? notesOf(controller) : [];
-  if (!chain.length) throw new TypeError(`${controller?.name ?? controller} is not a class with @Controller().`);
-  const { prefix } = controllerOptionsOf(controller);
+export function routesOf(target: Class<object>): RouteDefinition[] {
+  const chain = typeof target === "function" ? notesOf(target) : [];
+  if (!chain.length) throw new TypeError(`${target?.name ?? target} is not a class with @Controller().`);
+  const { prefix, standsFor: controller = target } = controllerOptionsOf(target);
   const members = new Map(chain.flat().map((note) => [note.member, note.isStatic]));
 
   return [...members].flatMap(([methodName, isStatic]) => {

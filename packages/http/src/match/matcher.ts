@@ -69,7 +69,7 @@ function descend<T>(node: Node<T>, tokens: readonly PathToken[]): Node<T> {
 
   let next: Node<T>;
   if (segment.some(isHole)) {
-    const rank = matched.filter((token) => !isHole(token)).join("").length;
+    const rank = matched.filter((token) => typeof token === "string").join("").length;
     next = branchOf(node, toEnd || rank ? patternOf(matched) : undefined, toEnd, rank);
   } else {
     const text = (segment[0] ?? "") as string;

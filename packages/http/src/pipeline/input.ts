@@ -34,7 +34,10 @@ function compileCheck(part: Issue["in"], schema: Schema, encoding: Encoding | un
   });
 
   function conclude(result: SchemaResult, exchange: Exchange, unconverted?: SchemaIssue[]): Issue[] | undefined {
-    if (!result.issues && !unconverted?.length) return void access.write(exchange, result.value as never);
+    if (!result.issues && !unconverted?.length) {
+      access.write(exchange, result.value as never);
+      return undefined;
+    }
     const issues = Array.from(result.issues ?? [], issueOf);
     // The schema's own words come first. Ours are for text that a coercing schema would have let through.
     const covered = new Set(issues.map(({ path }) => path));

@@ -68,6 +68,7 @@ class Converter {
     const readers = this.#readers.filter(([kind]) => kinds.has(kind));
     const inArray = this.#inside(alternatives.filter(({ kind }) => kind === "array"));
     const inObject = this.#inside(alternatives.filter(({ kind }) => kind === "object"));
+    const narrow = this.#narrowing(alternatives.filter(({ kind }) => kind === "object"));
     const wraps = this.#isText && inArray;
 
     const fromText = (text: string, issues: SchemaIssue[]): unknown => {
@@ -93,7 +94,29 @@ class Converter {
         return inArray ? inArray(value, issues) : encoding === "path" && kinds.has("string") ? value.join("/") : value;
       // One file where several may come.
       if (wraps && !inObject && !kinds.has("other")) return [value];
-      return inObject ? inObject(value, issues) : value;
+      const convert = narrow ? narrow(value as Record<string, unknown>, inObject) : inObject;
+      return convert ? convert(value, issues) : value;
+    };
+  }
+
+  /** In a union of objects, a tag such as `type: "circle"` tells which of them the other fields follow. */
+  #narrowing(
+    objects: readonly Shape[],
+  ): ((value: Record<string, unknown>, otherwise?: Conversion) => Conversion | undefined) | undefined {
+    if (objects.length < 2) return undefined;
+    const tags = objects.map(({ fields }) =>
+      [...fields].flatMap(([key, field]) => {
+        const choices = alternativesOf([field]);
+        return choices.length && choices.every(({ kind }) => kind === "literal")
+          ? [[key, choices.map(({ value }) => String(value))] as const]
+          : [];
+      }),
+    );
+    return (value, otherwise) => {
+      const fits = (key: string, words: string[]): boolean =>
+        typeof value[key] === "object" || value[key] === undefined || words.includes(`${value[key] as string}`);
+      const fitting = objects.filter((_, at) => tags[at]!.every(([key, words]) => fits(key, words)));
+      return fitting.length && fitting.length < objects.length ? this.at(fitting) : otherwise;
     };
   }
 

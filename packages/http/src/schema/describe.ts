@@ -23,7 +23,7 @@ function scalar(type = ""): Described {
 
 /** A pipe shares the fields of its first schema, which is the one that sees the input. */
 export function describeValibot(node: unknown): Described {
-  const { fallback, ...schema } = node as Data;
+  const { fallback: _fallback, ...schema } = node as Data;
   if ("fallback" in (node as Data)) return lenient(schema);
   if (schema.wrapped) return { options: [schema.wrapped] };
   if (schema.entries) return { kind: "object", fields: schema.entries as Data, rest: schema.rest };
@@ -87,10 +87,29 @@ export function describeZod(node: unknown): Described {
   }
 }
 
-/** Reads the input side of a type as arktype serializes it. A recursive reference is not followed. */
+interface ArkType {
+  readonly json: unknown;
+  readonly in: ArkType;
+  select(kind: "alias"): { json: { reference: string }; resolution: ArkType }[];
+}
+
+/** A piece of a type as arktype serializes it, with the pieces that its recursive references stand for. */
+interface ArkNode {
+  readonly ark: unknown;
+  readonly aliases: ReadonlyMap<string, ArkNode>;
+}
+
+function arkNodeOf({ in: input }: ArkType): ArkNode {
+  const aliases = new Map<string, ArkNode>();
+  for (const { json, resolution } of input.select("alias"))
+    aliases.set(json.reference, { ark: resolution.json, aliases });
+  return { ark: input.json, aliases };
+}
+
 export function describeArktype(node: unknown): Described {
-  const json = (node as { ark?: unknown }).ark ?? (node as { in: { json: unknown } }).in.json;
-  const inner = (ark: unknown): unknown => (ark === undefined ? undefined : { ark });
+  const { ark: json, aliases } = typeof node === "function" ? arkNodeOf(node as unknown as ArkType) : (node as ArkNode);
+  const inner = (ark: unknown): ArkNode | undefined => (ark === undefined ? undefined : { ark, aliases });
+  if (aliases.has(json as string)) return { options: [aliases.get(json as string)] };
   if (typeof json === "string") return json === "File" ? { kind: "other" } : scalar(json.toLowerCase());
   if (Array.isArray(json)) return { options: json.map(inner) };
 
@@ -123,7 +142,7 @@ export function describeArktype(node: unknown): Described {
 export function describeFields(node: unknown): Described {
   const { fields, base } = node as Partial<FieldsSchema>;
   if (!fields) return { kind: "any" };
-  const checked = Object.entries(fields).map(([name, schema]) => [name, schema ?? given({ kind: "any" })] as const);
+  const checked = Object.entries(fields).map(([name, schema]) => [name, schema ?? given({})] as const);
   const own: Described = { kind: "object", fields: Object.fromEntries(checked) };
   return base ? { options: [base, given(own)] } : own;
 }
@@ -133,9 +152,9 @@ export function describeJsonSchema(node: unknown): Described {
   const { described, ...json } = Object(node) as Data;
   if (described) return described;
   const standard = (node as Partial<Schema> | undefined)?.["~standard"] as
-    | { jsonSchema?: { input(options: object): unknown } }
+    | { jsonSchema?: { input(options: object): object } }
     | undefined;
-  if (standard) return { lazy: () => standard.jsonSchema!.input({ target: "draft-2020-12" }) };
+  if (standard) return { lazy: () => ({ ...standard.jsonSchema!.input({ target: "draft-2020-12" }) }) };
 
   const options = (json.anyOf ?? json.oneOf ?? json.allOf) as unknown[] | undefined;
   if (options) return { options };
