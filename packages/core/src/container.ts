@@ -2,15 +2,14 @@
 import type { DepsList, Fits, Resolved } from "./define/deps.js";
 import { nameOf, type Class, type Dependency, type Key } from "./define/key.js";
 import { providerOf, type ProviderOptions } from "./define/provider.js";
-import { bindingOf, dropPlans, register, Wiring, type Binding } from "./define/wiring.js";
+import { bindingOf, dropPlans, isSingleton, register, type Wiring } from "./define/wiring.js";
 import { WiringError, type Problem } from "./errors.js";
-import { graphOf, reach, type Graph } from "./inspect/graph.js";
+import { graphOf, reach, registeredKeys, type Graph } from "./inspect/graph.js";
 import { problemsOf } from "./inspect/validate.js";
-import { emit, subscribe, unsubscribe, type ContainerEvents, type Listener } from "./observe/events.js";
-import { obtain } from "./resolve/build.js";
+import { emit, type ContainerEvents, type Listener } from "./observe/events.js";
+import { obtain } from "./resolve/obtain.js";
 import { construct } from "./resolve/construct.js";
 import { disposeStore } from "./resolve/dispose.js";
-import { isSingleton } from "./resolve/faults.js";
 import { Store } from "./resolve/store.js";
 import type { Scope } from "./scope.js";
 import { shared } from "./shared.js";
@@ -36,9 +35,9 @@ export interface FactoryOptions<T, Deps extends readonly Dependency[]> extends P
 
 /** Holds registrations, builds instances from them, and disposes what it built. */
 export class Container {
-  readonly #wiring = new Wiring();
+  readonly #wiring = { bindings: new Map(), listeners: {}, slots: 0, plans: new Map() } as Wiring;
   /** @internal */
-  readonly store: Store = this.#wiring.root;
+  readonly store: Store = (this.#wiring.root = new Store(this.#wiring, new Map()));
 
   /** Registers a class, replacing any earlier provider of its key. */
   register<Target extends Class<T>, T = InstanceType<Target>, const Deps extends DepsList = readonly Dependency[]>(
@@ -50,12 +49,15 @@ export class Container {
     return this;
   }
 
+  /** Registers a function that makes a key's value. It may be async. */
+  registerFactory<T>(key: Key<T>, factory: () => NoInfer<T> | Promise<NoInfer<T>>): this;
   /** Registers a function that makes a key's value from its `deps`. It may be async. */
-  registerFactory<T, Made extends T = T, const Deps extends DepsList = []>(
+  registerFactory<T, Made extends T = T, const Deps extends DepsList = readonly Dependency[]>(
     key: Key<T>,
     factory: (...deps: Resolved<Deps>) => Made | Promise<Made>,
-    options?: FactoryOptions<NoInfer<Made>, Deps>,
-  ): this {
+    options: FactoryOptions<NoInfer<Made>, Deps> | undefined,
+  ): this;
+  registerFactory(key: Key, factory: unknown, options?: FactoryOptions<never, readonly Dependency[]>): this {
     register(this.#wiring, key, providerOf(key, "factory", factory, options), options?.multi);
     return this;
   }
@@ -83,12 +85,13 @@ export class Container {
 
   /** Whether something is registered under a key. */
   has(key: Key): boolean {
-    return isRegistered(this.#wiring.bindings.get(key));
+    const binding = this.#wiring.bindings.get(key);
+    return !!(binding?.registered || binding?.members);
   }
 
   /** The names of the registered keys. */
   getServiceNames(): string[] {
-    return [...this.#wiring.bindings.values()].filter(isRegistered).map(({ key }) => nameOf(key));
+    return registeredKeys(this.#wiring).map(nameOf);
   }
 
   /** Forgets every registration and singleton. Instances that need disposing still get it from `dispose`. */
@@ -138,8 +141,8 @@ export class Container {
     }
     const singletons = [...reach(this.#wiring, roots)].map((key) => bindingOf(this.#wiring, key)).filter(isSingleton);
     // Those that may be async go first, so that the others can `inject` them.
-    for (const { key } of [...singletons.filter(({ recipe }) => recipe!.settle), ...singletons]) {
-      const { wait } = obtain(this.store, key, undefined);
+    for (const { key } of new Set([...singletons.filter(({ recipe }) => recipe!.settle), ...singletons])) {
+      const { wait } = obtain(this.store, key);
       if (wait) await wait;
     }
   }
@@ -149,7 +152,7 @@ export class Container {
    * past failures and reports them together. Afterwards the container builds its singletons anew.
    */
   async dispose(options?: { except?: readonly Key[] }): Promise<void> {
-    return disposeStore(this.store, () => reach(this.#wiring, options?.except ?? [], true));
+    return disposeStore(this.store, options?.except);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -158,18 +161,16 @@ export class Container {
 
   /** Subscribes to an event. Returns a function that unsubscribes. */
   on<Name extends keyof ContainerEvents>(event: Name, listener: Listener<Name>): () => void {
-    subscribe(this.#wiring, event, listener);
+    (this.#wiring.listeners[event] ??= new Set()).add(listener);
     dropPlans(this.#wiring);
     return () => this.off(event, listener);
   }
 
   /** Unsubscribes from an event. */
   off<Name extends keyof ContainerEvents>(event: Name, listener: Listener<Name>): void {
-    unsubscribe(this.#wiring, event, listener);
+    this.#wiring.listeners[event]?.delete(listener);
   }
 }
-
-const isRegistered = (binding: Binding | undefined): boolean => !!(binding?.registered || binding?.members);
 
 /** The default container: the one that `@Injectable` registers in unless told otherwise. */
 export function useContainer(): Container {

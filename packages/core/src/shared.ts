@@ -1,4 +1,5 @@
 import type { Container } from "./container.js";
+import type { Recipe } from "./define/recipe.js";
 import type { Wiring } from "./define/wiring.js";
 import type { Frame } from "./resolve/build.js";
 
@@ -7,6 +8,10 @@ interface Shared {
   container?: Container;
   /** The constructor or factory that is running, which is where `inject` resolves. */
   frame: Frame | undefined;
+  /** Lets a class's member decorators change its recipe, and says if it has any. Present once one is in use. */
+  applyHooks?: (recipe: Recipe, target: object) => boolean;
+  /** Hears of each new instance. Present once `@Telemetry` is in use. */
+  built?: (frame: Frame) => void;
   /** The container that built an instance. Present once `@Telemetry` is in use. */
   builders?: WeakMap<object, Wiring>;
 }

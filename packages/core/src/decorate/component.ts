@@ -1,32 +1,37 @@
 import type { Dependency } from "../define/key.js";
-import { DEPS, type Declared } from "../define/provider.js";
+import { DECLARED, type Declared } from "../define/provider.js";
 import type { Frame } from "../resolve/build.js";
 import { inject } from "../resolve/inject.js";
 import { shared } from "../shared.js";
-import { addHook, misplaced } from "./member.js";
+import { addHook } from "./hooks.js";
+import { misplaced } from "./member.js";
 import { siteOf, type Site } from "./notes.js";
+
+/** The type of the decorated field. That of a parameter or of a private legacy field cannot be seen. */
+type FieldOf<Target, Context> = Context extends { access: { get(object: never): infer Field } }
+  ? Field
+  : Context extends keyof Target
+    ? Target[Context]
+    : unknown;
 
 type Holds<Field, T> = unknown extends T
   ? unknown
   : [T] extends [Field]
     ? unknown
-    : "the key's type does not fit this field";
+    : { error: "the key's type does not fit this field" };
 
 /** What `Component` returns: a decorator for a field in either dialect, or for a constructor parameter. */
-export interface ComponentDecorator<T> {
-  <This, Field>(target: undefined, context: ClassFieldDecoratorContext<This, Field> & Holds<Field, T>): void;
-  <This, Name extends string | symbol>(
-    target: This,
-    name: Name & (Name extends keyof This ? Holds<This[Name], T> : unknown),
-  ): void;
-  (target: object, name: undefined, index: number): void;
-}
+export type ComponentDecorator<T> = <Target, Context extends { kind: "field" } | string | symbol | undefined>(
+  target: Target,
+  context: Context & Holds<FieldOf<Target, Context>, T>,
+  position?: number,
+) => void;
 
 /**
  * Injects a dependency into a field, a static field (resolved when read) or, under `experimentalDecorators`, a
  * constructor parameter. Unlike `inject`, it is declared: `validate` sees it, and an async one is awaited.
  */
-export function Component<T>(key: Dependency<T>): ComponentDecorator<T> {
+export function Component<T>(key: Dependency<T>): ComponentDecorator<NoInfer<T>> {
   return (target: unknown, context: unknown, position?: unknown): unknown => {
     const site = siteOf(target, context);
     const standard = typeof context === "object" ? (context as ClassFieldDecoratorContext) : undefined;
@@ -35,33 +40,50 @@ export function Component<T>(key: Dependency<T>): ComponentDecorator<T> {
     if (!isField || (standard?.private && site.isStatic)) {
       throw misplaced("@Component()", site, "a field or a constructor parameter");
     }
-    if (!site.isStatic) return standard ? onField(site, key) : onLegacyField(site, target as object, key);
+    if (!site.isStatic) return standard ? onField(site, key, standard) : onLegacyField(site, target as object, key);
     if (!standard) return resolveWhenRead(target as object, site, key);
-    return standard.addInitializer(function () {
+    standard.addInitializer(function () {
       resolveWhenRead(this as object, site, key);
     });
+    return undefined;
   };
 }
 
 function onParameter(site: Site, position: number, key: Dependency): void {
   const declaring = site.holder as Declared;
-  // The class has a constructor of its own, so its base's dependencies no longer apply.
-  if (!Object.hasOwn(declaring, DEPS)) declaring[DEPS] = [];
-  addHook(site, (recipe, target) => {
-    if (target[DEPS] === declaring[DEPS] && !(position in recipe.deps)) recipe.deps[position] = key;
+  // The class has a constructor of its own, so its base's dependencies no longer apply. Its lifetime still does.
+  if (!Object.hasOwn(declaring, DECLARED)) declaring[DECLARED] = { lifetime: declaring[DECLARED]?.lifetime, deps: [] };
+  addHook(site, {
+    decorator: "@Component()",
+    member: position,
+    // What fields add to `deps` must come after the arguments.
+    order: -1,
+    apply(recipe, target: Declared) {
+      const sameConstructor = target[DECLARED]!.deps === declaring[DECLARED]!.deps;
+      if (sameConstructor && !(position in recipe.deps)) recipe.deps[position] = key;
+    },
   });
 }
 
-/** The container resolves the value beforehand, and the field's initialiser picks it up. */
-function onField(site: Site, key: Dependency): () => unknown {
+/** The container resolves the value beforehand, and the returned initialiser picks it up. */
+function onField(site: Site, key: Dependency, standard?: ClassFieldDecoratorContext): () => unknown {
   const waiting = new WeakMap<Frame, unknown>();
-  addHook(site, (recipe) => {
-    const { create } = recipe;
-    recipe.fields.push(key);
-    recipe.create = (values, frame) => {
-      waiting.set(frame, values.pop());
-      return create(values, frame);
-    };
+  addHook(site, {
+    decorator: "@Component()",
+    // Under standard decorators a field that a subclass redeclares is initialised twice, so each has its own hook.
+    member: standard ?? site.member,
+    apply(recipe) {
+      const { make } = recipe;
+      recipe.deps.push(key);
+      recipe.make = (values, frame) => {
+        const value = values.pop();
+        waiting.set(frame, value);
+        const instance = make(values, frame) as object;
+        // A legacy decorator has no initialiser, so the value is assigned once the constructor has returned.
+        if (!standard) define(instance, site.member!, value);
+        return instance;
+      };
+    },
   });
   return () => {
     const frame = shared.frame!;
@@ -70,11 +92,10 @@ function onField(site: Site, key: Dependency): () => unknown {
   };
 }
 
-/** A legacy decorator has no initialiser, so the value is assigned once the constructor has returned. */
+/** Where the compiler leaves the field undeclared, this accessor serves the constructor's body, and plain `new`. */
 function onLegacyField(site: Site, prototype: object, key: Dependency): void {
   const initial = onField(site, key);
   const name = site.member!;
-  // Where the compiler leaves the field undeclared, this accessor serves the constructor, and plain `new`.
   Object.defineProperty(prototype, name, {
     configurable: true,
     get(this: object) {
@@ -83,15 +104,6 @@ function onLegacyField(site: Site, prototype: object, key: Dependency): void {
     set(this: object, value: unknown) {
       define(this, name, value);
     },
-  });
-  addHook(site, (recipe) => {
-    const { create } = recipe;
-    recipe.create = (values, frame) => {
-      const value = values.at(-1);
-      const instance = create(values, frame) as object;
-      define(instance, name, value);
-      return instance;
-    };
   });
 }
 

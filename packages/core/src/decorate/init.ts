@@ -1,5 +1,5 @@
-import { isPromise } from "../resolve/promise.js";
-import { addHook, methodSite, type MethodDecoratorFor } from "./member.js";
+import { addStep } from "./hooks.js";
+import { methodSite, type MethodDecoratorFor } from "./member.js";
 
 /**
  * Calls a method once the instance is built, before anything receives it. If the method is async, dependants wait
@@ -8,16 +8,6 @@ import { addHook, methodSite, type MethodDecoratorFor } from "./member.js";
 export function Init(): MethodDecoratorFor<() => unknown> {
   return (target: unknown, context: unknown, descriptor?: PropertyDescriptor): void => {
     const site = methodSite("@Init()", target, context, descriptor);
-    addHook(site, (recipe) => {
-      if (!site.claim(recipe)) return;
-      const earlier = recipe.settle;
-      recipe.settle = (cell) => {
-        const run = (): Promise<unknown> | undefined => {
-          const result = site.call(cell.value);
-          return isPromise(result) ? result : undefined;
-        };
-        return earlier?.(cell)?.then(run) ?? run();
-      };
-    });
+    site.hook((recipe) => addStep(recipe, (frame) => site.call(frame.value)));
   };
 }

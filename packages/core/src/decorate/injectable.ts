@@ -1,7 +1,7 @@
 import { useContainer, type Container } from "../container.js";
 import type { DepsList, DepsOption, Fits } from "../define/deps.js";
 import type { AbstractClass, Dependency } from "../define/key.js";
-import { DEFAULT, DEPS, providerOf, type Declared, type ProviderOptions } from "../define/provider.js";
+import { DECLARED, providerOf, type Declared, type ProviderOptions } from "../define/provider.js";
 import { register } from "../define/wiring.js";
 
 /** The options of `@Injectable`. */
@@ -35,8 +35,7 @@ export function Injectable<const Deps extends DepsList = readonly Dependency[]>(
   ) as InjectableOptions;
   return (target: AbstractClass & Declared) => {
     const provider = providerOf(target, "class", target, settings);
-    target[DEFAULT] = provider;
-    if (provider.deps) target[DEPS] = provider.deps;
+    target[DECLARED] = provider;
     register((settings.container ?? useContainer()).store.wiring, target, provider);
   };
 }

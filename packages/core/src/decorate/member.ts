@@ -1,6 +1,7 @@
-import { HOOKS, type Hook, type Recipe } from "../define/recipe.js";
+import type { Recipe } from "../define/recipe.js";
 import { RegistrationError } from "../errors.js";
-import { ownNotes, siteOf, type Site } from "./notes.js";
+import { addHook } from "./hooks.js";
+import { siteOf, type Site } from "./notes.js";
 
 /** A method decorator in either dialect, for methods that fit `Shape`. */
 export interface MethodDecoratorFor<Shape> {
@@ -11,12 +12,8 @@ export interface MethodDecoratorFor<Shape> {
 export interface MethodSite extends Site {
   /** Calls the method on an instance, as overridden if it is. */
   call(instance: unknown, ...args: unknown[]): unknown;
-  /** False if a base class has put the same decorator on the same method. */
-  claim(recipe: Recipe): boolean;
-}
-
-export function addHook(site: Site, hook: Hook): void {
-  ownNotes<Hook>(site.holder, HOOKS).push(hook);
+  /** Adds a hook that runs once, even if a subclass overrides the method and repeats the decorator. */
+  hook(apply: (recipe: Recipe) => void, order?: number): void;
 }
 
 export function misplaced(decorator: string, site: Site, place: string): RegistrationError {
@@ -39,7 +36,7 @@ export function methodSite(
     throw misplaced(decorator, site, allowStatic ? "a method" : "an instance method");
   }
   // Two classes may each have a private method of one name.
-  const identity = standard?.private ? standard : site.member;
+  const member = standard?.private ? standard : site.member;
   return {
     ...site,
     call(instance, ...args) {
@@ -48,11 +45,6 @@ export function methodSite(
         : (instance as Record<PropertyKey, unknown>)[site.member!];
       return (method as (...args: unknown[]) => unknown).apply(instance, args);
     },
-    claim(recipe) {
-      const claimed = (recipe.claimed ??= []);
-      if (claimed.some(([by, member]) => by === decorator && member === identity)) return false;
-      claimed.push([decorator, identity]);
-      return true;
-    },
+    hook: (apply, order) => addHook(site, { decorator, member, order, apply }),
   };
 }

@@ -1,6 +1,7 @@
 import { RegistrationError } from "../errors.js";
 import type { DepsOption } from "./deps.js";
 import { nameOf, type Dependency, type Key } from "./key.js";
+import { read } from "./read.js";
 
 /** How long an instance lives: as long as its container, as long as its scope, or for one use. */
 export type Lifetime = "singleton" | "scoped" | "transient";
@@ -15,7 +16,7 @@ export interface ProviderOptions<Deps extends readonly Dependency[] = readonly D
   singleton?: boolean | undefined;
 }
 
-/** One registration. It never changes, so containers can share it. */
+/** One registration. */
 export interface Provider {
   kind: "class" | "factory" | "value";
   /** The class, the factory or the value. A factory without one is supplied by `scope.set`. */
@@ -23,17 +24,18 @@ export interface Provider {
   lifetime: Lifetime;
   deps?: DepsOption | undefined;
   dispose?: ((instance: never) => unknown) | undefined;
+  /** False for a token's default, which stands in for a registration without being one. */
+  registered: boolean;
 }
 
-/** Where a decorated class or a token keeps the provider to use when none is registered. */
-export const DEFAULT: unique symbol = Symbol.for("di-http.provider");
-
-/** Where a class keeps its declared dependencies. Subclasses find them through the prototype chain. */
-export const DEPS: unique symbol = Symbol.for("di-http.deps");
+/**
+ * Where a decorated class or a token keeps its provider. A subclass finds its base's through the prototype chain.
+ * Without a `kind` it provides nothing, and only lends its `deps` and `lifetime` to a registration.
+ */
+export const DECLARED: unique symbol = Symbol.for("di-http.provider");
 
 export interface Declared {
-  [DEFAULT]?: Provider;
-  [DEPS]?: DepsOption;
+  [DECLARED]?: Partial<Provider>;
 }
 
 /** Checks a registration and fills in its defaults. */
@@ -41,18 +43,20 @@ export function providerOf(
   key: Key,
   kind: Provider["kind"],
   source: unknown,
-  { deps, lifetime, singleton, dispose }: ProviderOptions & Pick<Provider, "dispose"> = {},
+  options?: ProviderOptions & Pick<Provider, "dispose">,
 ): Provider {
-  const inherited = kind === "class" && singleton === undefined && (source as Declared)?.[DEFAULT]?.lifetime;
-  lifetime ??= inherited || (singleton === false ? "transient" : "singleton");
-  const fault =
-    key == null
-      ? "the key is missing, probably from an import cycle"
-      : kind !== "value" && typeof source !== "function"
-        ? `expected a ${kind}`
-        : deps && typeof deps !== "function" && !Array.isArray(deps)
-          ? "deps must be an array"
-          : !["singleton", "scoped", "transient"].includes(lifetime) && `unknown lifetime ${lifetime}`;
-  if (fault) throw new RegistrationError(`Cannot register ${nameOf(key)}: ${fault}.`, [nameOf(key)]);
-  return { kind, source, lifetime, deps, dispose };
+  const base = kind === "class" ? read<Partial<Provider>>(source, DECLARED) : undefined;
+  const {
+    singleton,
+    lifetime = singleton === false ? "transient" : (!singleton && base?.lifetime) || "singleton",
+    deps = base?.deps,
+    dispose,
+  } = options ?? {};
+  const invalid =
+    (key == null && "key") ||
+    (kind !== "value" && typeof source !== "function" && kind) ||
+    (deps && typeof deps !== "function" && !Array.isArray(deps) && "deps") ||
+    (!["singleton", "scoped", "transient"].includes(lifetime) && "lifetime");
+  if (invalid) throw new RegistrationError(`Cannot register ${nameOf(key)}: invalid ${invalid}.`, [nameOf(key)]);
+  return { kind, source, lifetime, deps, dispose, registered: true };
 }

@@ -1,43 +1,42 @@
-import { inheritedNotes } from "../decorate/notes.js";
-import type { Cell, Frame } from "../resolve/build.js";
+import type { Frame } from "../resolve/build.js";
 import { isPromise } from "../resolve/promise.js";
+import { shared } from "../shared.js";
 import type { Dependency } from "./key.js";
-import { DEPS, type Declared, type Provider } from "./provider.js";
+import type { Provider } from "./provider.js";
 
 export type Constructor = new (...args: unknown[]) => unknown;
+type Factory = (...args: unknown[]) => unknown;
 
 /** How to make one instance. It is worked out on first use, when import cycles and decorators have finished. */
 export interface Recipe {
-  /** One for each parameter. A hole leaves a parameter to its default. */
+  /** One for each parameter, where a hole leaves it to its default, then any that member decorators have added. */
   deps: Dependency[];
-  /** Dependencies that hooks asked for. Their values follow the arguments, and each hook takes its own off the end. */
-  fields: Dependency[];
-  create(this: void, values: unknown[], frame: Frame): unknown;
-  /** Finishes what `create` left in the cell, returning a promise if that takes time. */
-  settle?: (cell: Cell) => Promise<unknown> | undefined;
+  make(this: void, values: unknown[], frame: Frame): unknown;
+  /** Finishes the value that `make` returned, giving a promise if that takes time. */
+  settle?: ((frame: Frame) => Promise<unknown> | false) | undefined;
   /** Set when making an instance takes nothing but `new`. */
   plain?: boolean;
-  /** The members that hooks have dealt with, by decorator, so that one redeclared by a subclass counts once. */
-  claimed?: [decorator: string, member: unknown][];
 }
 
-/** How a member decorator takes part in construction, without the container knowing of it or bundling it. */
-export type Hook = (recipe: Recipe, target: Declared) => void;
-
-export const HOOKS: unique symbol = Symbol.for("di-http.hooks");
-
-export function recipeOf({ kind, source, deps }: Provider): Recipe {
-  const recipe: Recipe = { deps: [], fields: [], create: () => source };
-  if (kind === "class") deps ??= (source as Declared)[DEPS];
-  if (deps) recipe.deps = (typeof deps === "function" ? deps() : deps).slice();
-  if (kind === "class") {
-    const hooks = inheritedNotes<Hook>(source as object, HOOKS).flat();
-    recipe.create = (values) => new (source as Constructor)(...values);
-    recipe.plain = !hooks.length;
-    for (const hook of hooks) hook(recipe, source as Declared);
-  } else if (kind === "factory") {
-    recipe.create = (values) => (source as (...args: unknown[]) => unknown)(...values);
-    recipe.settle = (cell) => (isPromise(cell.value) ? cell.value.then((value) => (cell.value = value)) : undefined);
-  }
+export function recipeOf(
+  { kind, source, deps = [] }: Partial<Provider>,
+  overrides?: Record<number, Dependency>,
+): Recipe {
+  const recipe: Recipe = {
+    deps: Object.assign((typeof deps === "function" ? deps() : deps).slice(), overrides),
+    make: (values) =>
+      kind === "class"
+        ? new (source as Constructor)(...values)
+        : kind === "value"
+          ? source
+          : (source as Factory)(...values),
+    settle: kind === "factory" ? awaitValue : undefined,
+    plain: false,
+  };
+  recipe.plain = kind === "class" && !shared.applyHooks?.(recipe, source as object);
   return recipe;
+}
+
+function awaitValue(frame: Frame): Promise<unknown> | false {
+  return isPromise(frame.value) && frame.value.then((value) => (frame.value = value));
 }

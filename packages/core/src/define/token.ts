@@ -1,6 +1,6 @@
 import type { DepsList, Resolved } from "./deps.js";
 import type { Dependency, Token } from "./key.js";
-import { DEFAULT, providerOf, type Declared, type ProviderOptions } from "./provider.js";
+import { DECLARED, providerOf, type Declared, type ProviderOptions } from "./provider.js";
 
 /** A token's default provider. */
 export interface TokenOptions<T, Deps extends readonly Dependency[]> extends ProviderOptions<Deps> {
@@ -23,10 +23,10 @@ export function token<T, const Deps extends DepsList = readonly Dependency[]>(
 ): Token<T> {
   const key: Token<T> & Declared = { description };
   if (options) {
-    key[DEFAULT] =
+    key[DECLARED] =
       options.lifetime === "scoped" && !options.factory
-        ? { kind: "factory", source: undefined, lifetime: "scoped" }
-        : providerOf(key, "factory", options.factory, options);
+        ? { kind: "factory", source: undefined, lifetime: "scoped", registered: false }
+        : { ...providerOf(key, "factory", options.factory, options), registered: false };
   }
   return key;
 }

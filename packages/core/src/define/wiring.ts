@@ -1,100 +1,96 @@
 import { emit, type Listeners } from "../observe/events.js";
 import type { TelemetryWrapper } from "../observe/telemetry.js";
-import type { Cell } from "../resolve/build.js";
+import { reach } from "../inspect/graph.js";
+import type { Cell, Frame } from "../resolve/build.js";
 import type { Plans } from "../resolve/compile.js";
-import { Store } from "../resolve/store.js";
-import { nameOf, type Key } from "./key.js";
-import { DEFAULT, type Declared, type Provider } from "./provider.js";
+import { isWrapper } from "../resolve/obtain.js";
+import type { Store } from "../resolve/store.js";
+import { nameOf, type Dependency, type Key } from "./key.js";
+import { DECLARED, type Declared, type Provider } from "./provider.js";
 import type { Recipe } from "./recipe.js";
 
-/** What one container knows of one key. A key that was asked for but never registered has no provider. */
-export interface Binding {
+/** What one container knows of one key. A key that was asked for but never provided has no `kind`. */
+export interface Binding extends Partial<Provider> {
   key: Key;
-  provider?: Provider | undefined;
-  /** False for a token's default, which stands in for a registration without being one. */
-  registered?: boolean | undefined;
+  /** Where scopes keep this key's value; 0 until one needs to. */
+  slot: number;
+  /** What building it has asked for beyond what it declares: through `inject`, or by calling a `lazy`. */
+  uses?: Set<Key> | undefined;
   recipe?: Recipe | undefined;
   /** The singleton, once it has been started. */
   cell?: Cell | undefined;
-  /** Where scopes keep this key's value; 0 until one needs to. */
-  slot: number;
   /** The private keys of the providers registered with `multi: true`. */
   members?: Key[] | undefined;
-  /** Every key that building this one has asked for, through `deps`, `inject` or `lazy`. */
-  uses: Set<Key>;
 }
 
 /** The state behind a container. */
-export class Wiring {
-  readonly bindings: Map<Key, Binding> = new Map();
-  readonly listeners: Listeners = {};
+export interface Wiring {
+  bindings: Map<Key, Binding>;
+  listeners: Listeners;
   /** The last slot given out. */
-  slots = 0;
-  /** Owns the singletons. */
-  readonly root: Store = new Store(this, new Map());
+  slots: number;
   /** Shared by every scope. The root has plans of its own, with no scoped key among them. */
-  readonly plans: Plans = new Map();
-  declare forked?: boolean;
+  plans: Plans;
+  /** Owns the singletons. */
+  root: Store;
+  forked?: boolean;
   /** What surrounds `@Telemetry` calls, outermost first. */
-  declare wrappers?: TelemetryWrapper[];
+  wrappers?: TelemetryWrapper[];
 }
+
+export const isSingleton = (binding: Binding): boolean => binding.lifetime === "singleton";
 
 /** Discards the compiled plans. Whatever could change the outcome of a resolution must call this. */
-export function dropPlans(wiring: Wiring): void {
-  wiring.plans.clear();
-  wiring.root.plans!.clear();
+export function dropPlans({ plans, root }: Wiring): void {
+  if (plans.size) plans.clear();
+  if (root.plans!.size) root.plans!.clear();
 }
 
-/** The binding of a key, which on first use takes the provider that a decorated class or a token carries. */
-export function bindingOf(wiring: Wiring, key: Key): Binding {
-  const binding = wiring.bindings.get(key);
-  if (binding?.provider) return binding;
-  const provider = Object.hasOwn(Object(key), DEFAULT) ? (key as Declared)[DEFAULT] : undefined;
-  if (provider?.kind !== "class") return provider || !binding ? bind(wiring, key, provider) : binding;
-  register(wiring, key, provider);
-  return wiring.bindings.get(key)!;
-}
-
-/** Makes a new binding rather than changing the old one, which a build in progress may still write to. */
-function bind(wiring: Wiring, key: Key, provider?: Provider, registered?: boolean): Binding {
+/** The binding of a key. It takes the provider given or, on first use, the one that a class or token carries. */
+export function bindingOf(wiring: Wiring, key: Key, provider?: Provider): Binding {
   const old = wiring.bindings.get(key);
+  if (!provider && !old?.kind && key && Object.hasOwn(key as object, DECLARED)) {
+    provider = (key as Declared)[DECLARED] as Provider;
+  }
+  if (old && !provider?.kind) return old;
+  const { kind, source, lifetime, deps, dispose, registered } = provider ?? ({} as Partial<Provider>);
   const binding: Binding = {
     key,
-    provider,
+    kind,
+    source,
+    lifetime,
+    deps,
+    dispose,
     registered,
-    recipe: undefined,
-    cell: undefined,
     slot: old?.slot ?? 0,
     members: old?.members,
-    uses: new Set(old?.uses),
+    uses: old?.uses,
+    recipe: undefined,
+    cell: undefined,
   };
   wiring.bindings.set(key, binding);
+  if (registered && wiring.listeners.registered)
+    emit(wiring, "registered", { key, singleton: isSingleton(binding), kind: kind! });
   return binding;
 }
 
 export function register(wiring: Wiring, key: Key, provider: Provider, multi?: boolean): void {
-  if (wiring.forked && wiring.bindings.has(key)) dropDependants(wiring, key);
-  if (multi) {
-    const binding = bindingOf(wiring, key);
-    const member = Symbol(`${nameOf(key)}[${binding.members?.length ?? 0}]`);
-    binding.members = [...(binding.members ?? []), member];
-    bind(wiring, member, provider);
-  } else {
-    bind(wiring, key, provider, true);
-  }
-  dropPlans(wiring);
-  emit(wiring, "registered", { key, singleton: provider.lifetime === "singleton", kind: provider.kind });
-}
-
-/** Forgets the singletons built from a key, so that they are built again from its override. */
-function dropDependants(wiring: Wiring, overridden: Key): void {
-  const stale = new Set([overridden]);
-  for (const key of stale) {
+  // In a fork, singletons built from the key are forgotten, to be built again from its override.
+  if (wiring.forked && wiring.bindings.has(key)) {
     for (const binding of wiring.bindings.values()) {
-      if (binding.uses.has(key)) {
-        binding.cell = undefined;
-        stale.add(binding.key);
-      }
+      if (binding.cell && reach(wiring, [binding.key], true).has(key)) binding.cell = undefined;
     }
   }
+  if (multi) {
+    const binding = bindingOf(wiring, key);
+    binding.members = [...(binding.members ?? []), (key = Symbol(nameOf(key)))];
+  }
+  dropPlans(wiring);
+  bindingOf(wiring, key, provider);
+}
+
+/** Notes that the build in a frame has asked for something that it does not declare. */
+export function noteUse(frame: Frame | undefined, dependency: Dependency): void {
+  const owner = frame?.path.at(-1);
+  if (owner && !isWrapper(dependency)) (owner.uses ??= new Set()).add(dependency as Key);
 }

@@ -1,8 +1,8 @@
 import { nameOf, type Dependency, type Key, type Modifier } from "../define/key.js";
 import type { Lifetime } from "../define/provider.js";
 import { recipeOf } from "../define/recipe.js";
-import { bindingOf, type Wiring } from "../define/wiring.js";
-import { isWrapper, needsOf } from "../resolve/build.js";
+import { bindingOf, type Binding, type Wiring } from "../define/wiring.js";
+import { isWrapper } from "../resolve/obtain.js";
 
 /** The declared dependencies between keys, as plain data. */
 export interface Graph {
@@ -17,30 +17,32 @@ export interface Graph {
   edges: { from: number; to: number; via: Modifier["via"] | undefined }[];
 }
 
-export type Edge = [to: Key, via: Modifier["via"] | undefined];
-
 export function keysOf(wiring: Wiring, dependency: Dependency): Key[] {
   return isWrapper(dependency) ? dependency.keys(wiring) : [dependency as Key];
 }
 
-/** What a key declares that it needs. Calls to `inject` are not declared. */
-export function edgesOf(wiring: Wiring, key: Key): Edge[] {
-  const binding = bindingOf(wiring, key);
-  const needs = binding.provider ? needsOf((binding.recipe ??= recipeOf(binding.provider))) : [];
-  return needs.flatMap((need) => keysOf(wiring, need).map((to): Edge => [to, (need as Modifier | undefined)?.via]));
+/** Visits what a binding declares that it needs. Calls to `inject` are not declared. */
+export function eachEdge(
+  wiring: Wiring,
+  binding: Binding,
+  visit: (to: Binding, via?: Modifier["via"]) => unknown,
+): void {
+  (binding.recipe ??= recipeOf(binding)).deps.forEach((dependency) => {
+    for (const key of keysOf(wiring, dependency)) visit(bindingOf(wiring, key), (dependency as Modifier)?.via);
+  });
+}
+
+export function registeredKeys(wiring: Wiring): Key[] {
+  return [...wiring.bindings.values()].filter((binding) => binding.registered).map((binding) => binding.key);
 }
 
 /** The roots, by default everything registered, and all they declare; with `used`, all they were seen to use too. */
-export function reach(wiring: Wiring, roots?: readonly Key[], used?: boolean): Set<Key> {
-  const keys = new Set(
-    roots ??
-      [...wiring.bindings.values()].flatMap(({ key, registered, members = [] }) =>
-        registered ? [key, ...members] : members,
-      ),
-  );
+export function reach(wiring: Wiring, roots: readonly Key[] = registeredKeys(wiring), used?: boolean): Set<Key> {
+  const keys = new Set(roots);
   for (const key of keys) {
-    for (const [to] of edgesOf(wiring, key)) keys.add(to);
-    if (used) for (const to of bindingOf(wiring, key).uses) keys.add(to);
+    const binding = bindingOf(wiring, key);
+    eachEdge(wiring, binding, (to) => keys.add(to.key));
+    if (used) binding.uses?.forEach((to) => keys.add(to));
   }
   return keys;
 }
@@ -48,11 +50,11 @@ export function reach(wiring: Wiring, roots?: readonly Key[], used?: boolean): S
 export function graphOf(wiring: Wiring, roots?: readonly Key[]): Graph {
   const keys = [...reach(wiring, roots)];
   const ids = new Map(keys.map((key, id) => [key, id]));
-  return {
-    nodes: keys.map((key, id) => {
-      const { provider } = bindingOf(wiring, key);
-      return { id, name: nameOf(key), kind: provider?.kind ?? "missing", lifetime: provider?.lifetime };
-    }),
-    edges: keys.flatMap((key, from) => edgesOf(wiring, key).map(([to, via]) => ({ from, to: ids.get(to)!, via }))),
-  };
+  const edges: Graph["edges"] = [];
+  const nodes = keys.map((key, id): Graph["nodes"][number] => {
+    const binding = bindingOf(wiring, key);
+    eachEdge(wiring, binding, (to, via) => edges.push({ from: id, to: ids.get(to.key)!, via }));
+    return { id, name: nameOf(key), kind: binding.kind ?? "missing", lifetime: binding.lifetime };
+  });
+  return { nodes, edges };
 }

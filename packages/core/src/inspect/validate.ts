@@ -1,8 +1,8 @@
 import type { Key } from "../define/key.js";
-import { bindingOf, type Binding, type Wiring } from "../define/wiring.js";
+import { bindingOf, isSingleton, type Binding, type Wiring } from "../define/wiring.js";
 import type { ContainerError, Problem } from "../errors.js";
-import { captive, cycle, isSingleton, MAX_DEPTH, missing, tooDeep } from "../resolve/faults.js";
-import { edgesOf, reach } from "./graph.js";
+import { captive, cycle, MAX_DEPTH, missing, tooDeep } from "../resolve/faults.js";
+import { eachEdge, reach } from "./graph.js";
 
 /** Every fault among the keys that the roots reach. Each key is entered once, so diamonds cost nothing extra. */
 export function problemsOf(wiring: Wiring, roots?: readonly Key[]): Problem[] {
@@ -14,41 +14,29 @@ export function problemsOf(wiring: Wiring, roots?: readonly Key[]): Problem[] {
     problems.push(Object.defineProperty({ kind, path, message }, "key", { value: trail.at(-1)!.key }) as Problem);
   };
 
-  const visit = (key: Key, above: Binding[], lazy?: boolean): void => {
-    const binding = bindingOf(wiring, key);
+  const visit = (binding: Binding, above: Binding[], via?: string): void => {
     const path = [...above, binding];
-    if (!binding.provider) return report("missing", missing, path);
-    // What a lazy edge leads to is built later, so it is checked as the start of a chain of its own.
-    if (lazy) return;
-    if (above.includes(binding)) return report("cycle", cycle, path);
-    if (entered.has(binding)) return;
-    if (path.length > MAX_DEPTH) return report("depth", tooDeep, path);
-    entered.add(binding);
-    const seen = new Set<Key>();
-    for (const [to, via] of edgesOf(wiring, key)) {
-      if (!seen.has(to)) visit(to, path, via === "lazy");
-      if (via !== "lazy") seen.add(to);
-    }
-  };
-
-  // A singleton holds the transients it is given, and so whatever scoped keys those reach.
-  const findCaptives = (singleton: Binding): void => {
-    const trails = new Map([[singleton, [singleton]]]);
-    for (const [binding, trail] of trails) {
-      const lifetime = binding.provider?.lifetime;
-      if (lifetime === "scoped") report("captive", captive, trail);
-      if (lifetime !== "transient" && binding !== singleton) continue;
-      for (const [to] of edgesOf(wiring, binding.key)) {
-        const next = bindingOf(wiring, to);
-        if (!trails.has(next)) trails.set(next, [...trail, next]);
-      }
+    if (!binding.kind) {
+      if (above[0] || roots?.includes(binding.key)) report("missing", missing, path);
+    } else if (via === "lazy") {
+      // It is built later, so it is checked as the start of a chain of its own.
+    } else if (above.includes(binding)) report("cycle", cycle, path);
+    else if (path.length > MAX_DEPTH) report("depth", tooDeep, path);
+    else if (!entered.has(binding)) {
+      entered.add(binding);
+      eachEdge(wiring, binding, (to, via) => visit(to, path, via));
     }
   };
 
   for (const key of reach(wiring, roots)) {
     const binding = bindingOf(wiring, key);
-    if (binding.provider || roots?.includes(key)) visit(key, []);
-    if (isSingleton(binding)) findCaptives(binding);
+    visit(binding, []);
+    // A singleton holds the transients it is given, and so whatever scoped keys those reach.
+    const trails = new Map(isSingleton(binding) ? [[binding, [binding]]] : []);
+    for (const [held, trail] of trails) {
+      if (held.lifetime === "scoped") report("captive", captive, trail);
+      else eachEdge(wiring, held, (to) => isSingleton(to) || trails.has(to) || trails.set(to, [...trail, to]));
+    }
   }
   return problems;
 }

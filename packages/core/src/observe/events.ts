@@ -1,6 +1,5 @@
 import type { Key } from "../define/key.js";
 import type { Wiring } from "../define/wiring.js";
-import { isPromise } from "../resolve/promise.js";
 
 /** One finished call of a `@Telemetry` method. Times are in milliseconds since the epoch. */
 export interface TelemetryEvent {
@@ -25,37 +24,16 @@ export interface ContainerEvents {
 
 export type Listener<Name extends keyof ContainerEvents> = (event: ContainerEvents[Name]) => unknown;
 
-/** Each list is replaced, never changed, so a listener may subscribe or leave while it is being called. */
-export type Listeners = { [Name in keyof ContainerEvents]?: Listener<never>[] };
+export type Listeners = { [Name in keyof ContainerEvents]?: Set<Listener<never>> };
 
+/** Calls the listeners at once. One that throws or rejects is logged, and harms nothing. */
 export function emit<Name extends keyof ContainerEvents>(
   wiring: Wiring,
   name: Name,
   event: ContainerEvents[Name],
 ): void {
-  const complain = (error: unknown): void => console.error(`A ${name} listener failed:`, error);
-  for (const listener of wiring.listeners[name] ?? []) {
-    try {
-      const result = listener(event as never);
-      if (isPromise(result)) result.catch(complain);
-    } catch (error) {
-      complain(error);
-    }
+  // A copy, so that a listener which subscribes another does not make this go on for ever.
+  for (const listener of new Set<Listener<never>>(wiring.listeners[name])) {
+    (async () => listener(event as never))().catch(console.error);
   }
-}
-
-export function subscribe<Name extends keyof ContainerEvents>(
-  wiring: Wiring,
-  name: Name,
-  listener: Listener<Name>,
-): void {
-  wiring.listeners[name] = [...new Set(wiring.listeners[name]).add(listener)];
-}
-
-export function unsubscribe<Name extends keyof ContainerEvents>(
-  wiring: Wiring,
-  name: Name,
-  listener: Listener<Name>,
-): void {
-  wiring.listeners[name] = wiring.listeners[name]?.filter((other) => other !== listener);
 }

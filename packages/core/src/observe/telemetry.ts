@@ -1,10 +1,12 @@
 import { useContainer, type Container } from "../container.js";
-import { addHook, methodSite, type MethodDecoratorFor } from "../decorate/member.js";
+import { addStep } from "../decorate/hooks.js";
+import { methodSite, type MethodDecoratorFor } from "../decorate/member.js";
 import { nameOf, type Key } from "../define/key.js";
 import type { Wiring } from "../define/wiring.js";
+import type { Frame } from "../resolve/build.js";
 import { isPromise } from "../resolve/promise.js";
 import { shared } from "../shared.js";
-import { emit, subscribe, unsubscribe, type TelemetryEvent } from "./events.js";
+import { emit, type TelemetryEvent } from "./events.js";
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -21,14 +23,18 @@ export function Telemetry({ logging = false }: { logging?: boolean } = {}): Meth
   return (target: unknown, context: unknown, descriptor?: PropertyDescriptor): Method | undefined => {
     const site = methodSite("@Telemetry()", target, context, descriptor, true);
     const builders = (shared.builders ??= new WeakMap());
-    addHook(site, (recipe) => {
-      const { create } = recipe;
-      recipe.create = (values, frame) => {
-        const instance = create(values, frame) as object;
+    site.hook((recipe) => {
+      const { make } = recipe;
+      recipe.make = (values, frame) => {
+        const instance = make(values, frame) as object;
         builders.set(instance, frame.store.wiring);
         return instance;
       };
     });
+    // A factory calls `new` itself, so no hook runs for what it returns.
+    shared.built ??= ({ value, store, path }) => {
+      if (path.at(-1)!.kind === "factory" && Object(value) === value) builders.set(value as object, store.wiring);
+    };
     if (!descriptor) return timed(target as Method, String(site.member), logging);
     descriptor.value = timed(descriptor.value as Method, String(site.member), logging);
     return undefined;
@@ -38,7 +44,7 @@ export function Telemetry({ logging = false }: { logging?: boolean } = {}): Meth
 function timed(method: Method, methodName: string, logging: boolean): Method {
   function wrapper(this: unknown, ...args: unknown[]): unknown {
     const wiring = shared.builders!.get(this as object) ?? (shared.frame?.store ?? useContainer().store).wiring;
-    if (!logging && !wiring.listeners.telemetry?.length && !wiring.wrappers?.length) return method.apply(this, args);
+    if (!logging && !wiring.listeners.telemetry?.size && !wiring.wrappers?.length) return method.apply(this, args);
     const call = { className: nameOf((typeof this === "function" ? this : this?.constructor) as Key), methodName };
     const startTime = Date.now();
     const finish = (outcome: Pick<TelemetryEvent, "result" | "error">): void => {
@@ -84,18 +90,13 @@ export function wrapTelemetry(container: Container, wrapper: TelemetryWrapper): 
 export function TelemetryListener(): MethodDecoratorFor<(event: TelemetryEvent) => unknown> {
   return (target: unknown, context: unknown, descriptor?: PropertyDescriptor): void => {
     const site = methodSite("@TelemetryListener()", target, context, descriptor);
-    addHook(site, (recipe) => {
-      if (!site.claim(recipe)) return;
-      const { create } = recipe;
-      recipe.create = (values, frame) => {
-        const instance = create(values, frame);
-        const { store, path } = frame;
-        const listener = (event: TelemetryEvent): unknown => site.call(instance, event);
-        subscribe(store.wiring, "telemetry", listener);
-        const release = (): void => unsubscribe(store.wiring, "telemetry", listener);
-        (store.owned ??= []).push({ key: path.at(-1)!.key, release, silent: true });
-        return instance;
-      };
-    });
+    const subscribe = ({ value, store, path }: Frame): void => {
+      const listeners = (store.wiring.listeners.telemetry ??= new Set());
+      const listener = (event: TelemetryEvent): unknown => site.call(value, event);
+      listeners.add(listener);
+      (store.owned ??= []).push({ key: path.at(-1)!.key, release: () => listeners.delete(listener), silent: true });
+    };
+    // After any `@Init()` method, so that an instance which fails there never hears an event.
+    site.hook((recipe) => addStep(recipe, subscribe), 1);
   };
 }

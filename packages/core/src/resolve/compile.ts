@@ -3,18 +3,14 @@ import type { Constructor } from "../define/recipe.js";
 import type { Binding } from "../define/wiring.js";
 import type { Store } from "./store.js";
 
-// Once a build has shown that a class needs nothing but `new` and dependencies that are as simple, its key is
-// compiled to a closure. The checks were made by that build, and hold until `dropPlans`. The container
-// benchmarks measure this path.
-
 type Get = (store: Store) => unknown;
 
+/** A closure that makes a key's value or, without one, the cell of a finished singleton. */
 export interface Plan {
-  get: Get;
-  /** How many closures deep `get` goes; 0 for a finished singleton. */
-  depth: number;
-  /** The finished singleton. */
-  value: unknown;
+  get?: Get | undefined;
+  /** How many closures deep `get` goes. */
+  depth?: number;
+  value?: unknown;
 }
 
 export type Plans = Map<Dependency, Plan>;
@@ -22,46 +18,39 @@ export type Plans = Map<Dependency, Plan>;
 /** Closures count no depth as they run, so only shallow graphs get them. */
 const MAX_PLAN_DEPTH = 64;
 
-export function compileSingleton(store: Store, binding: Binding): void {
-  const { value } = binding.cell!;
-  if (canPlan(store, binding)) store.plans!.set(binding.key, { get: () => value, depth: 0, value });
-}
-
-export function compileClass(store: Store, binding: Binding): void {
-  const { lifetime, source } = binding.provider!;
-  if (lifetime === "singleton" || !canPlan(store, binding)) return;
-  const inputs: Get[] = [];
-  let depth = 1;
-  for (const dependency of binding.recipe!.deps) {
-    const plan = store.plans!.get(dependency);
-    if (!plan || plan.depth === MAX_PLAN_DEPTH) return;
-    depth = Math.max(depth, plan.depth + 1);
-    inputs.push(plan.get);
-  }
-  const make = maker(source as Constructor, inputs);
-  const { slot } = binding;
-  const get: Get = slot ? (scope) => (scope.slots[slot] ??= { value: make(scope) }).value : make;
-  store.plans!.set(binding.key, { get, depth, value: undefined });
-}
-
-function canPlan({ wiring, plans }: Store, binding: Binding): boolean {
+export function canPlan({ plans, wiring }: Store, binding: Binding): boolean {
   return (
     plans?.has(binding.key) === false &&
-    !wiring.listeners.resolved?.length &&
-    wiring.bindings.get(binding.key) === binding &&
-    // A slot on any other key means that some scope has overridden it.
-    (!binding.slot || binding.provider!.lifetime === "scoped")
+    // A slot on a key that is not scoped means that some scope has overridden it, which no plan would notice.
+    (!binding.slot || binding.lifetime === "scoped") &&
+    // The build itself may have registered the key again.
+    wiring.bindings.get(binding.key) === binding
   );
 }
 
-function maker(Class: Constructor, inputs: Get[]): Get {
-  const [a, b, c, d] = inputs as [Get, Get, Get, Get];
+/**
+ * Compiles a class whose build took nothing but `new`, if its dependencies have plans too. That build made the
+ * checks, and they hold until `dropPlans`. The container benchmarks measure this.
+ */
+export function compile(plans: Plans, { key, slot, source, recipe }: Binding): void {
+  const inputs: Get[] = [];
+  let depth = 0;
+  for (const dependency of recipe!.deps) {
+    const plan = plans.get(dependency);
+    if (!plan || plan.depth === MAX_PLAN_DEPTH) return;
+    const { value, get = () => value } = plan;
+    inputs.push(get);
+    depth = Math.max(depth, plan.depth ?? 0);
+  }
+  const Class = source as Constructor;
+  const [a, b, c] = inputs as [Get, Get, Get];
   const byCount: Get[] = [
     () => new Class(),
     (store) => new Class(a(store)),
     (store) => new Class(a(store), b(store)),
     (store) => new Class(a(store), b(store), c(store)),
-    (store) => new Class(a(store), b(store), c(store), d(store)),
   ];
-  return byCount[inputs.length] ?? ((store) => new Class(...inputs.map((get) => get(store))));
+  const make: Get = byCount[inputs.length] ?? ((store) => new Class(...inputs.map((get) => get(store))));
+  const get: Get = slot ? (store) => (store.slots![slot] ??= { value: make(store) }).value : make;
+  plans.set(key, { get, depth: depth + 1 });
 }

@@ -1,6 +1,7 @@
 import { nameOf, type Key } from "../define/key.js";
 import { dropPlans } from "../define/wiring.js";
 import { DisposalError } from "../errors.js";
+import { reach } from "../inspect/graph.js";
 import { emit } from "../observe/events.js";
 import type { Store } from "./store.js";
 
@@ -12,67 +13,63 @@ export interface Owned {
   silent?: boolean;
 }
 
-/**
- * Disposes what a store owns, apart from the keys that `kept` returns. It is synchronous, and throws, unless there
- * is something to wait for.
- */
-export function disposeStore(store: Store, kept?: () => Set<Key>): Promise<void> | undefined {
-  if (store.closing) {
-    const again = (): Promise<void> | undefined => disposeStore(store, kept);
-    return store.closing.then(again, again);
-  }
-  if (!store.owned && !store.waits) return close(store, kept?.());
-  const steps = drain(store, kept);
-  // Each step yields what to wait for, and is resumed with the outcome.
-  const advance = (step: IteratorResult<unknown>): Promise<void> | undefined =>
-    step.done
-      ? undefined
-      : Promise.resolve(step.value).then(
-          () => advance(steps.next()),
-          (error: unknown) => advance(steps.throw(error)),
-        );
-  return (store.closing = advance(steps.next()));
+/** Makes a store's disposal wait for some work. If it fails, that is for its callers to see, not the process. */
+export function track(store: Store, work: Promise<unknown>): void {
+  const waits = (store.waits ??= new Set());
+  const done = (): boolean => waits.delete(settled);
+  const settled: Promise<unknown> = work.then(done, done);
+  waits.add(settled);
 }
 
-function* drain(store: Store, kept?: () => Set<Key>): Generator<unknown, void> {
-  const path: string[] = [];
-  const errors: unknown[] = [];
-  let keep: Set<Key> | undefined;
+/**
+ * Disposes what a store owns, apart from what `except` reaches. It is synchronous, and throws, until there is
+ * something to wait for. An async disposer is tracked like a build, so two callers never run two at once.
+ */
+export function disposeStore(store: Store, except?: readonly Key[]): Promise<void> | undefined {
+  store.reorder?.();
+  return drain(store, except, [], []);
+}
+
+function drain(
+  store: Store,
+  except: readonly Key[] | undefined,
+  path: string[],
+  errors: unknown[],
+): Promise<void> | undefined {
+  const { wiring } = store;
+  const kept = except && reach(wiring, except, true);
   // A disposer may resolve something new, so the store is asked again after each one.
-  for (;;) {
-    while (store.waits?.size) yield Promise.allSettled([...store.waits].map((cell) => cell.wait!));
-    keep ??= kept?.();
-    const index = store.owned?.findLastIndex(({ key }) => !keep?.has(key)) ?? -1;
-    if (index < 0) break;
+  while (!store.waits?.size) {
+    const index = store.owned?.findLastIndex(({ key }) => !kept?.has(key)) ?? -1;
+    if (index < 0) {
+      close(store, kept);
+      if (!path.length) return undefined;
+      throw new DisposalError(`Cannot dispose ${path.join(", ")}: ${errors.join("; ")}`, path, { errors });
+    }
     const { key, release, silent } = store.owned!.splice(index, 1)[0]!;
-    try {
-      const result = release();
-      if ((result as PromiseLike<unknown> | undefined)?.then) yield result;
-      if (!silent) emit(store.wiring, "disposed", { key });
-    } catch (error) {
+    const done = (): unknown => silent || emit(wiring, "disposed", { key });
+    const fail = (error: unknown): void => {
       path.push(nameOf(key));
       errors.push(error);
+    };
+    try {
+      const result = release() as Promise<unknown> | undefined;
+      if (result?.then) track(store, result.then(done, fail));
+      else done();
+    } catch (error) {
+      fail(error);
     }
   }
-  store.closing = undefined;
-  close(store, keep);
-  if (errors.length) {
-    const lines = errors.map(
-      (error, index) => `\n- ${path[index]}: ${(error as Error | undefined)?.message ?? nameOf(error as Key)}`,
-    );
-    throw new DisposalError(`Cannot dispose:${lines.join("")}`, path, { errors });
-  }
+  return Promise.all(store.waits).then(() => drain(store, except, path, errors));
 }
 
 /** A scope ends for good. A container only forgets its singletons. */
-function close(store: Store, keep: Set<Key> | undefined): undefined {
+export function close(store: Store, kept?: Set<Key>): void {
   const { wiring } = store;
   if (store === wiring.root) {
-    for (const binding of wiring.bindings.values()) if (!keep?.has(binding.key)) binding.cell = undefined;
+    for (const binding of wiring.bindings.values()) if (!kept?.has(binding.key)) binding.cell = undefined;
     dropPlans(wiring);
   } else {
-    store.closed = true;
-    store.plans = undefined;
-    store.slots = [];
+    store.slots = store.plans = undefined;
   }
 }

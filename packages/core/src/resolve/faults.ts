@@ -1,5 +1,5 @@
 import { nameOf } from "../define/key.js";
-import type { Binding } from "../define/wiring.js";
+import { isSingleton, type Binding } from "../define/wiring.js";
 import {
   CaptiveDependencyError,
   CircularDependencyError,
@@ -12,59 +12,39 @@ import {
 
 export const MAX_DEPTH = 1000;
 
-export const namesOf = (path: Binding[]): string[] => path.map((binding) => nameOf(binding.key));
-
-export const isSingleton = (binding: Binding): boolean => binding.provider?.lifetime === "singleton";
-
 type ErrorClass = new (message: string, path: string[]) => ContainerError;
 
-/** An error that reads "what: A -> B. Remedy." */
-export function fault(Class: ErrorClass, what: string, path: Binding[], remedy: string): ContainerError {
-  const names = namesOf(path);
-  const shown = names.length > 20 ? [...names.slice(0, 9), "...", ...names.slice(-9)] : names;
-  return new Class(`${what}: ${shown.join(" -> ")}. ${remedy}.`, names);
+/** An error that reads "What: A -> B. Remedy." A `%` in either part stands for the last name on the path. */
+export function fault(Class: ErrorClass, path: Binding[], what: string, remedy: string): ContainerError {
+  const names = path.map((binding) => nameOf(binding.key));
+  const fill = (text: string): string => text.split("%").join(names.at(-1));
+  return new Class(`${fill(what)}: ${names.join(" -> ")}. ${fill(remedy)}.`, names);
 }
 
-export const lastName = (path: Binding[]): string => nameOf(path.at(-1)!.key);
-
 export function missing(path: Binding[]): ContainerError {
-  const { key, members } = path.at(-1)!;
-  const position = path.at(-2)?.recipe?.deps.indexOf(key) ?? -1;
+  const { key } = path.at(-1)!;
+  const owner = path.at(-2);
+  const position = owner?.recipe!.deps.indexOf(key) ?? -1;
   return key == null
     ? fault(
         MissingDependencyError,
-        `${position < 0 ? "A key" : `deps[${position}] of ${lastName(path.slice(0, -1))}`} is undefined`,
         path,
-        "An import cycle is the likely cause: use deps: () => [...]",
+        `${position < 0 ? "A key" : `deps[${position}] of ${nameOf(owner!.key)}`} is %`,
+        "Likely an import cycle: use deps: () => [...]",
       )
-    : fault(
-        MissingDependencyError,
-        `No provider for ${nameOf(key)}`,
-        path,
-        members ? `Use all(${nameOf(key)})` : `Register it${typeof key === "function" ? " or add @Injectable()" : ""}`,
-      );
+    : fault(MissingDependencyError, path, "No provider for %", "Register it or use @Injectable()");
 }
 
 export function cycle(path: Binding[]): ContainerError {
   const loop = path.slice(path.indexOf(path.at(-1)!));
-  return fault(CircularDependencyError, "Circular dependency detected", loop, `Break it with lazy(${lastName(path)})`);
+  return fault(CircularDependencyError, loop, "Circular dependency detected", "Break it with lazy(%)");
 }
 
 export function captive(path: Binding[]): ContainerError {
   const holder = nameOf(path.findLast(isSingleton)!.key);
-  return fault(
-    CaptiveDependencyError,
-    `Singleton ${holder} would hold scoped ${lastName(path)} captive`,
-    path,
-    `Make ${holder} scoped`,
-  );
+  return fault(CaptiveDependencyError, path, "Scoped % is captive in a singleton", `Make ${holder} scoped`);
 }
 
 export function tooDeep(path: Binding[]): ContainerError {
-  return fault(
-    DependencyDepthError,
-    `Dependency chain deeper than the limit of ${MAX_DEPTH}`,
-    path,
-    "Break it with lazy()",
-  );
+  return fault(DependencyDepthError, path.slice(0, 9), `Over the depth limit of ${MAX_DEPTH}`, "Break it with lazy()");
 }

@@ -1,6 +1,7 @@
 import { useContainer } from "../container.js";
 import type { Dependency } from "../define/key.js";
 import { shared } from "../shared.js";
+import { now, resolveIn } from "./store.js";
 
 /**
  * Resolves a dependency from the container or scope that is building the caller: use it in a field initialiser, a
@@ -10,5 +11,5 @@ import { shared } from "../shared.js";
  * class Todos { private readonly db = inject(DB); }
  */
 export function inject<T>(key: Dependency<T>): T {
-  return (shared.frame?.store ?? useContainer()).resolve(key);
+  return resolveIn((shared.frame ?? useContainer()).store, key, now) as T;
 }

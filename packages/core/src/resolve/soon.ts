@@ -1,15 +1,18 @@
 import type { Container } from "../container.js";
 import type { Dependency } from "../define/key.js";
 import type { Scope } from "../scope.js";
-import { disposeStore } from "./dispose.js";
+import { close, disposeStore } from "./dispose.js";
 import { resolveIn, soon, type Store } from "./store.js";
 
 /** The value of a key if nothing async is pending on the way, otherwise a promise of it. */
 export function resolveSoon<T>(from: Container | Scope, key: Dependency<T>): T | Promise<T> {
-  return resolveIn((from as Partial<Container>).store ?? (from as Store), key, soon) as T | Promise<T>;
+  return resolveIn((from as Container | Store).store, key, soon) as T | Promise<T>;
 }
 
 /** Disposes a scope, returning a promise only if there is something to wait for. A failure throws or rejects. */
 export function disposeSoon(scope: Scope): Promise<void> | undefined {
-  return disposeStore(scope as Store);
+  const store = scope as Store;
+  if (store.owned || store.waits) return disposeStore(store);
+  close(store);
+  return undefined;
 }

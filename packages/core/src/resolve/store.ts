@@ -1,33 +1,39 @@
 import type { Dependency, Key } from "../define/key.js";
-import { bindingOf, dropPlans, type Binding, type Wiring } from "../define/wiring.js";
+import { bindingOf, dropPlans, noteUse, type Binding, type Wiring } from "../define/wiring.js";
 import { AsyncDependencyError } from "../errors.js";
 import type { Scope } from "../scope.js";
 import { shared } from "../shared.js";
-import { obtain, type Cell } from "./build.js";
-import type { Plan, Plans } from "./compile.js";
-import { disposeStore, type Owned } from "./dispose.js";
-import { fault, lastName } from "./faults.js";
+import type { Cell } from "./build.js";
+import type { Plans } from "./compile.js";
+import { close, disposeStore, type Owned } from "./dispose.js";
+import { fault } from "./faults.js";
+import { obtain } from "./obtain.js";
 
-const NO_PATH: Binding[] = [];
 const DONE = Promise.resolve();
+const NO_PATH: Binding[] = [];
 
 /** Where instances live: a scope, or the root of a container. */
 export class Store implements Scope {
-  readonly wiring: Wiring;
+  declare readonly wiring: Wiring;
+  /** With `path`, this lets a store be the frame of a plan, which saves an allocation for each resolution. */
+  declare readonly store: Store;
+  declare readonly path: Binding[];
   /** Undefined once this store must take the long way. */
-  plans: Plans | undefined;
-  /** Scoped instances and values from `set`, by their binding's slot. */
-  slots: (Cell | undefined)[];
+  declare plans: Plans | undefined;
+  /** Scoped instances and values from `set`, by their binding's slot. Undefined once the scope is disposed. */
+  declare slots: (Cell | undefined)[] | undefined;
   /** What there is to dispose, dependencies first. */
-  owned: Owned[] | undefined;
-  /** Builds that have not settled. */
-  waits: Set<Cell> | undefined;
-  /** The disposal under way. */
-  closing: Promise<void> | undefined;
-  closed = false;
+  declare owned?: Owned[];
+  /** Builds and disposers that have not settled. */
+  declare waits?: Set<Promise<unknown>>;
+  /** The owners of each `lazy` key, and the function with which `lazy` corrects the order of `owned`. */
+  declare lazyEdges?: Map<Key, Set<Key>>;
+  declare reorder?: () => void;
 
   constructor(wiring: Wiring, plans: Plans) {
     this.wiring = wiring;
+    this.store = this;
+    this.path = NO_PATH;
     this.plans = plans;
     // oxlint-disable-next-line unicorn/no-new-array -- sized up front, it never has to grow
     this.slots = new Array<Cell>(wiring.slots + 1);
@@ -44,20 +50,15 @@ export class Store implements Scope {
   set<T>(key: Key<T>, value: T): this {
     const { wiring } = this;
     const binding = bindingOf(wiring, key);
-    if (!binding.slot) {
-      binding.slot = ++wiring.slots;
-      dropPlans(wiring);
-    }
-    this.slots[binding.slot] = { value };
+    if (!binding.slot) dropPlans(wiring);
+    if (this.slots) this.slots[(binding.slot ||= ++wiring.slots)] = { value };
     return this;
   }
 
   dispose(): Promise<void> {
-    try {
-      return disposeStore(this) ?? DONE;
-    } catch (error) {
-      return Promise.reject(error as Error);
-    }
+    if (this.owned || this.waits) return (async () => disposeStore(this))();
+    close(this);
+    return DONE;
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -67,14 +68,17 @@ export class Store implements Scope {
 
 /** Resolves by plan if there is one. Inside another build it takes the long way, which records who uses what. */
 export function resolveIn(store: Store, dependency: Dependency, open: (cell: Cell) => unknown): unknown {
+  const { frame } = shared;
   const plan = store.plans?.get(dependency);
-  if (plan === undefined || shared.frame !== undefined) return open(obtain(store, dependency, shared.frame));
-  return plan.depth ? run(store, plan) : plan.value;
-}
-
-function run(store: Store, plan: Plan): unknown {
+  if (plan === undefined || frame !== undefined) {
+    const cell = obtain(store, dependency, frame);
+    frame?.given?.push(cell);
+    noteUse(frame, dependency);
+    return open(cell);
+  }
+  if (plan.get === undefined) return plan.value;
   // A constructor that has never called `inject` still may.
-  shared.frame = { store, path: NO_PATH };
+  shared.frame = store;
   try {
     return plan.get(store);
   } finally {
@@ -85,17 +89,12 @@ function run(store: Store, plan: Plan): unknown {
 /** A cell's value, which must be ready. */
 export function now(cell: Cell): unknown {
   if (!cell.wait) return cell.value;
-  const outer = shared.frame?.path ?? NO_PATH;
-  const path = [...outer, ...cell.cause!];
-  throw fault(
-    AsyncDependencyError,
-    `${lastName(path)} is async and still pending`,
-    path,
-    outer.length ? "List it in deps, which are awaited" : "Use resolveAsync(), or await start() first",
-  );
+  const path = [...(shared.frame?.path ?? NO_PATH), ...cell.cause!];
+  const remedy = shared.frame ? "List it in deps" : "Use resolveAsync() or start()";
+  throw fault(AsyncDependencyError, path, "% is async and pending", remedy);
 }
 
 /** A cell's value, or a promise of it. */
 export function soon(cell: Cell): unknown {
-  return cell.wait ? cell.wait.then(() => cell.value) : cell.value;
+  return cell.wait?.then(() => cell.value) ?? cell.value;
 }

@@ -1,0 +1,42 @@
+import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+import * as core from "@di-http/core";
+import { build } from "esbuild";
+import { expect, test } from "vitest";
+
+async function helloWorld(experimentalDecorators: boolean): Promise<string> {
+  const { outputFiles } = await build({
+    entryPoints: [fileURLToPath(new URL("fixtures/hello.ts", import.meta.url))],
+    bundle: true,
+    minify: true,
+    format: "esm",
+    target: "es2022",
+    write: false,
+    tsconfigRaw: { compilerOptions: { experimentalDecorators } },
+  });
+  return outputFiles[0]!.text;
+}
+
+// The two differ by the helpers with which esbuild lowers standard decorators.
+test.each([
+  ["legacy", 4_750],
+  ["standard", 5_650],
+])("hello world with %s decorators, minified and gzipped, is at most %i bytes", async (dialect, budget) => {
+  expect(gzipSync(await helloWorld(dialect === "legacy"), { level: 9 }).length).toBeLessThanOrEqual(budget);
+});
+
+test("what a program does not import stays out of its bundle", async () => {
+  const bundle = await helloWorld(true);
+  expect(bundle).toContain("Circular dependency detected");
+  for (const trace of ["@Telemetry", "@Component", "@Init", "di-http.hooks", "lazyEdges", "`all("]) {
+    expect(bundle).not.toContain(trace);
+  }
+});
+
+test("the package exports these names and no others", () => {
+  expect(Object.keys(core).sort().join(" ")).toBe(
+    "AsyncDependencyError CaptiveDependencyError CircularDependencyError Component Container ContainerError " +
+      "DependencyDepthError DisposalError Init Injectable MissingDependencyError RegistrationError ScopeError " +
+      "Telemetry TelemetryListener WiringError all inject lazy optional token useContainer",
+  );
+});
