@@ -1,0 +1,40 @@
+import type { App } from "@di-http/http";
+import { after, connect, type Reply, type Soon } from "@di-http/http/internal";
+import { buffer } from "./buffer.js";
+import type { LambdaContext, LambdaEvent } from "./event.js";
+import { LambdaExchange } from "./exchange.js";
+import type { LambdaResult } from "./result.js";
+import { baseOf } from "./target.js";
+
+/** Options of `toLambda` and `toStreamingLambda`. */
+export interface LambdaOptions {
+  /** Taken off the paths that start with it, such as a custom domain's mapping. A stage needs no mention. */
+  basePath?: string;
+}
+
+/** A Lambda handler. It takes any event, and rejects one that is not an HTTP request. */
+export type LambdaHandler = (event: unknown, context?: unknown) => Promise<LambdaResult>;
+
+/** Lambda freezes the process once the handler returns, so background work and disposal come first. */
+function finish(result: LambdaResult, exchange: LambdaExchange): Soon<LambdaResult> {
+  return exchange.finish()?.then(() => result) ?? result;
+}
+
+function answer(reply: Reply | undefined, exchange: LambdaExchange): Soon<LambdaResult> {
+  return after(buffer(reply!, exchange), finish, exchange);
+}
+
+/**
+ * Serves an app behind API Gateway (REST or HTTP API), a Function URL or an Application Load Balancer.
+ *
+ * @example
+ * export const handler = toLambda(app);
+ */
+export function toLambda(app: App, { basePath }: LambdaOptions = {}): LambdaHandler {
+  const engine = connect(app);
+  const base = baseOf(basePath);
+  return async (event, context) => {
+    const exchange = new LambdaExchange(engine, event as LambdaEvent, context as LambdaContext | undefined, base);
+    return after(engine.handle(exchange, false), answer, exchange);
+  };
+}
