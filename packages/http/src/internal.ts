@@ -15,7 +15,7 @@ export { Exchange, exchangeOf } from "./pipeline/exchange.js";
 export { takesPreflight } from "./pipeline/middleware.js";
 export { after, ignore, isPending, type Soon } from "./pipeline/soon.js";
 export { jsonOf, readUndeclaredBody } from "./request/body.js";
-export { cutShort, inflate, readAll, tooLarge } from "./request/bytes.js";
+export { append, cutShort, inflate, readAll, tooLarge } from "./request/bytes.js";
 export { createFields } from "./request/fields.js";
 export { CONTEXT, sharedToken } from "./request/http-request.js";
 export { parseJson } from "./request/json.js";

@@ -105,6 +105,8 @@ describe.each(Object.entries(schemas))("%s", (_, schema) => {
     "n=1,5",
     "n=Infinity",
     "n=9007199254740993",
+    "n=9007199254740993.0",
+    "n=1e-400",
     "n=1&n=2",
     "b=",
     "b=maybe",
@@ -244,4 +246,28 @@ test("async schemas are awaited, and one answer lists every part's issues", asyn
     { in: "body", path: "user.age", message: expect.any(String) },
   ]);
   expect(body.detail).toMatch(/query: name: is taken.*body: user\.age/);
+});
+
+test.each([
+  ["valibot", v, 100],
+  ["zod", z, 1],
+  ["zod/mini", mini, 1],
+])("%s stops looking for issues in a large body", async (_, lib, reported) => {
+  let looked = 0;
+  const count = () => (looked++, true);
+  const name = lib === v ? v.custom(count) : lib.custom(count);
+  const receive = receiver("body", lib.array(lib.object({ name, age: lib.number() })));
+  const pets = (age) => Array.from({ length: 20_000 }, () => ({ name: "", age }));
+  expect((await receive(({ post }) => post("/", pets(null)))).paths).toHaveLength(reported);
+  expect(looked).toBeLessThan(2000);
+  expect(await receive(({ post }) => post("/", pets(1)))).toHaveLength(20_000);
+});
+
+test("an answer's size does not grow with the keys that the client chose", async () => {
+  const { post } = serve({
+    routes: [route({ method: "POST", body: v.record(v.string(), v.array(v.string())), handler() {} })],
+  });
+  const { text, body } = await post("/", { ["k".repeat(10_000)]: Array(5000).fill(0) });
+  expect(body.detail).toContain("limit of 100 issues");
+  expect(text.length).toBeLessThan(150_000);
 });

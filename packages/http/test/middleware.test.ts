@@ -1,3 +1,4 @@
+import { PassThrough, Readable } from "node:stream";
 import { Injectable } from "@di-http/core";
 import {
   Catch,
@@ -70,6 +71,35 @@ describe("middleware", () => {
       "/",
     );
     expect(handler).toHaveBeenCalledOnce();
+  });
+
+  test("that gives up on a handler leaves it its scope, and releases the stream it returns", async () => {
+    let finish;
+    const stream = new PassThrough();
+    @Injectable({ lifetime: "scoped" })
+    class Unit {
+      disposed = false;
+      [Symbol.dispose]() {
+        this.disposed = true;
+      }
+    }
+    let unit;
+    const handler = (request) => (
+      (unit = contextOf(request).scope.resolve(Unit)),
+      new Promise((resolve) => (finish = resolve))
+    );
+    const timeout = (_, next) => Promise.race([next(), Promise.reject(new ResponseStatusError(504))]);
+    const { status } = await serve({ routes: [route({ method: "GET", use: [timeout], handler })] }).call("/");
+    expect([status, unit.disposed]).toEqual([504, false]);
+    finish(stream);
+    await vi.waitFor(() => expect([unit.disposed, stream.destroyed]).toEqual([true, true]));
+  });
+
+  test("passes a stream on whole", async () => {
+    const handler = () => Readable.from(["a", "b"]);
+    expect(
+      (await serve({ middleware: [(_, next) => next()], routes: [route({ method: "GET", handler })] }).call("/")).text,
+    ).toBe("ab");
   });
 
   test("by path covers every spelling that reaches the routes beneath it", async () => {

@@ -3,7 +3,7 @@ import { controllerOptionsOf, routesOf } from "../define/collect.js";
 import type { RouteDefinition } from "../define/definition.js";
 import { paramsOf } from "../match/matcher.js";
 import { joinPaths } from "../match/pattern.js";
-import { compileDeadEnd } from "../pipeline/compile.js";
+import { compileDeadEnd, lastResort } from "../pipeline/compile.js";
 import type { Exchange } from "../pipeline/exchange.js";
 import { takesPreflight } from "../pipeline/middleware.js";
 import type { Soon } from "../pipeline/soon.js";
@@ -11,7 +11,7 @@ import { parseFields } from "../request/fields.js";
 import { mediaTypeOf } from "../request/media-type.js";
 import { ResponseEntity } from "../response/entity.js";
 import { ResponseStatusError } from "../response/errors.js";
-import { toReply, type Reply } from "../response/reply.js";
+import type { Reply } from "../response/reply.js";
 import type { LazyControllers } from "./lazy.js";
 import { DEFAULT_LIMITS, type App, type AppOptions, type BodySerializer, type Limits } from "./options.js";
 import {
@@ -173,7 +173,7 @@ export class Engine implements App {
   }
 
   #once<T>(ready: Promise<void>, exchange: Exchange, proceed: () => Soon<T>): Promise<T | Reply> {
-    return ready.then(proceed, (error) => toReply(exchange.unhandled(error), exchange));
+    return ready.then(proceed, (error) => lastResort(error, exchange));
   }
 
   #refusal(route: RouteDefinition | undefined, error: unknown): Parameters<Engine["run"]>[0] {

@@ -31,12 +31,16 @@ const createNode = <T>(): Node<T> => ({ leaves: new Map(), literals: new Map(), 
 const escape = (text: string): string => text.replace(/[^\w/]/g, "\\$&");
 export const isHole = (token: PathToken): token is Hole => typeof token !== "string";
 
-/** As in Express, a second parameter in a segment stops short of the text before it, which also bounds backtracking. */
+/** As in Express, a hole stops short of the text since an earlier one that could have run on to it. That bounds backtracking. */
 export function patternOf(tokens: readonly PathToken[]): RegExp {
+  let afterWildcard: string | undefined;
   const pieces = tokens.map((token, at) => {
     if (!isHole(token)) return escape(token);
     const before = at > 1 ? (tokens[at - 1] as string) : "/";
-    return token.wildcard ? "(.+)" : before.includes("/") ? "([^/]+)" : `((?:(?!${escape(before)})[^/])+)`;
+    const stop = before.includes("/") ? token.wildcard && afterWildcard : before;
+    if (token.wildcard) afterWildcard = tokens[at + 1] as string;
+    const character = token.wildcard ? "." : "[^/]";
+    return stop ? `((?:(?!${escape(stop)})${character})+)` : `(${character}+)`;
   });
   return new RegExp(`^${pieces.join("")}$`);
 }

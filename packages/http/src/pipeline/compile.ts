@@ -36,6 +36,15 @@ function compileHandler({ controller, methodName, handler, stages: { args } }: R
   return (exchange) => after(exchange.resolve(controller!), call, exchange);
 }
 
+/** The default answer to an error, or a bare 500 should even that fail to serialize. */
+export function lastResort(error: unknown, exchange: Exchange): Reply {
+  try {
+    return toReply(exchange.unhandled(error), exchange);
+  } catch {
+    return { status: (exchange.status = 500), headers: {}, body: undefined };
+  }
+}
+
 /** Puts the app's middleware and error handlers around a step, and serializes what comes out. */
 function complete(
   app: Engine,
@@ -49,12 +58,8 @@ function complete(
     use.length ? chain(use, guard(step), guard, roots) : step;
   const step = wrap(app.options.middleware ?? [], core(wrap));
 
-  // Should the answer to an error itself fail to serialize, the default answer cannot.
   const answer = (error: unknown, exchange: Exchange): unknown =>
-    guarded(
-      () => after(recover(error, exchange), toReply, exchange),
-      (failure) => toReply(exchange.unhandled(failure), exchange),
-    )(exchange);
+    guarded(() => after(recover(error, exchange), toReply, exchange), lastResort)(exchange);
   return guarded((exchange) => after(step(exchange), toReply, exchange), answer) as Pipeline;
 }
 

@@ -29,6 +29,8 @@ export abstract class Exchange implements RequestContext {
   declare status: number;
   /** The handler has answered through the host's own response. */
   declare answered: boolean;
+  /** Once inflated; 0 until the body has been read. */
+  declare bodySize: number;
 
   #scope: Scope | undefined;
   #content: Soon<Content> | undefined;
@@ -46,6 +48,7 @@ export abstract class Exchange implements RequestContext {
     this.route = undefined;
     this.status = 0;
     this.answered = false;
+    this.bodySize = 0;
     (request as { [CONTEXT]?: Exchange })[CONTEXT] = this;
   }
 

@@ -6,6 +6,7 @@ import { compileBodyReader } from "../request/declared-body.js";
 import type { HttpRequest } from "../request/http-request.js";
 import { FORM, isJson, MULTIPART } from "../request/media-type.js";
 import { ParserError, type Issue } from "../response/errors.js";
+import { LARGE_BODY, validateBounded } from "../schema/bounded.js";
 import { compileConversion, type Encoding } from "../schema/convert.js";
 import { declaredKeysOf } from "../schema/shape.js";
 import { pathOf, type Schema, type SchemaIssue, type SchemaResult } from "../schema/standard.js";
@@ -16,8 +17,8 @@ import { after, isPending, type Soon } from "./soon.js";
 /** Validates one part of the request: stores its output, or gives the issues. */
 type Check = (exchange: Exchange) => Soon<Issue[] | undefined>;
 
-/** Some libraries quote the whole offending value in a message. */
-const MAX_MESSAGE = 500;
+/** A path holds keys that the client chose, and some libraries quote the whole offending value in a message. */
+const MAX_TEXT = 500;
 
 interface Access {
   read(exchange: Exchange): unknown;
@@ -27,29 +28,35 @@ interface Access {
 function compileCheck(part: Issue["in"], schema: Schema, encoding: Encoding | undefined, access: Access): Check {
   const standard = schema["~standard"];
   const convert = encoding && compileConversion(schema, encoding);
-  const issueOf = (issue: SchemaIssue): Issue => ({
-    in: part,
-    path: pathOf(issue),
-    message: issue.message.slice(0, MAX_MESSAGE),
-  });
+  const validate = (value: unknown, { app, bodySize }: Exchange): Soon<SchemaResult> =>
+    part === "body" && bodySize > LARGE_BODY
+      ? validateBounded(schema, value, app.limits.issues)
+      : standard.validate(value);
 
   function conclude(result: SchemaResult, exchange: Exchange, unconverted?: SchemaIssue[]): Issue[] | undefined {
     if (!result.issues && !unconverted?.length) {
       access.write(exchange, result.value as never);
       return undefined;
     }
-    const issues = Array.from(result.issues ?? [], issueOf);
+    // One past the limit shows that there are more.
+    const wanted = exchange.app.limits.issues + 1;
+    const describe = (found: readonly SchemaIssue[] = []): Issue[] =>
+      Array.from({ length: Math.min(found.length, wanted) }, (_, at) => ({
+        in: part,
+        path: pathOf(found[at]!).slice(0, MAX_TEXT),
+        message: found[at]!.message.slice(0, MAX_TEXT),
+      }));
+    const issues = describe(result.issues);
     // The schema's own words come first. Ours are for text that a coercing schema would have let through.
     const covered = new Set(issues.map(({ path }) => path));
-    return issues.concat(unconverted?.map(issueOf).filter(({ path }) => !covered.has(path)) ?? []);
+    return issues.concat(describe(unconverted).filter(({ path }) => !covered.has(path)));
   }
 
-  if (!convert) return (exchange) => after(standard.validate(access.read(exchange)), conclude, exchange);
+  if (!convert) return (exchange) => after(validate(access.read(exchange), exchange), conclude, exchange);
   return (exchange) => {
     const unconverted: SchemaIssue[] = [];
-    return after(standard.validate(convert(access.read(exchange), unconverted)), (result) =>
-      conclude(result, exchange, unconverted),
-    );
+    const result = validate(convert(access.read(exchange), unconverted), exchange);
+    return after(result, (settled) => conclude(settled, exchange, unconverted));
   };
 }
 

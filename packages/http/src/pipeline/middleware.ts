@@ -3,11 +3,11 @@ import { joinPaths } from "../match/pattern.js";
 import { isUnder } from "../match/prefix.js";
 import type { HttpRequest } from "../request/http-request.js";
 import type { ResponseEntity } from "../response/entity.js";
-import { toEntity } from "../response/result.js";
+import { isStream, toEntity } from "../response/result.js";
+import { release } from "../response/stream.js";
 import { callable } from "./callable.js";
 import type { Step } from "./compile.js";
 import type { Exchange } from "./exchange.js";
-import { after } from "./soon.js";
 
 /** Runs the rest of the pipeline, once. It does not reject: an error has already been turned into its answer. */
 export type Next = () => Promise<ResponseEntity>;
@@ -54,24 +54,25 @@ function conditionOf({ path, enabled }: ConditionalMiddleware): (exchange: Excha
 
 function around(middleware: Middleware, inner: Step, roots: Set<Key<unknown>>): Step {
   const call = callable(middleware, "handle", roots);
-  return (exchange) => {
+  return async (exchange) => {
     let answer: Promise<ResponseEntity> | undefined;
     let running = false;
     const run = async (): Promise<ResponseEntity> => {
       running = true;
-      const result = await inner(exchange);
+      const entity = toEntity(await inner(exchange));
       running = false;
-      return toEntity(result);
+      // The middleware may drop this answer, and with it an open file or cursor.
+      const body = entity.getBody();
+      if (isStream(body)) exchange.onEnd(() => release(body));
+      return entity;
     };
-    return after(
-      call(exchange, exchange.request, () => (answer ??= run())),
-      (result) => {
-        if (result === undefined) return answer;
-        // It answered without waiting, as a timeout does. The handler still needs its scope.
-        if (running) exchange.waitUntil(answer!);
-        return result;
-      },
-    );
+    try {
+      const result = await call(exchange, exchange.request, () => (answer ??= run()));
+      return result === undefined ? await answer : result;
+    } finally {
+      // It did not wait, as a timeout does not. The handler still needs its scope.
+      if (running) exchange.waitUntil(answer!);
+    }
   };
 }
 

@@ -20,19 +20,26 @@ export function cutShort(): ResponseStatusError {
 
 /** Reads a stream to its end, or cancels it as soon as it passes `limit`. */
 export async function readAll(reader: Chunks, limit: number): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
+  let bytes: Uint8Array = new Uint8Array();
   let size = 0;
   for (let next = await reader.read(); !next.done; next = await reader.read()) {
+    const start = size;
     if ((size += next.value!.length) > limit) {
       reader.cancel().catch(ignore);
       throw tooLarge(limit);
     }
-    chunks.push(next.value!);
+    bytes = start ? append(bytes, start, next.value!) : next.value!;
   }
-  if (chunks.length === 1) return chunks[0]!;
-  const bytes = new Uint8Array(size);
-  for (const chunk of chunks.reverse()) bytes.set(chunk, (size -= chunk.length));
-  return bytes;
+  return size < bytes.length ? bytes.slice(0, size) : bytes;
+}
+
+/** One buffer that doubles, since a list of chunks would cost a body sent byte by byte 200 times its size. */
+export function append(buffer: Uint8Array, used: number, chunk: Uint8Array): Uint8Array {
+  const size = used + chunk.length;
+  const target = size > buffer.length ? new Uint8Array(size * 2) : buffer;
+  if (target !== buffer) target.set(buffer);
+  target.set(chunk, used);
+  return target;
 }
 
 /** Workers inflate each write whole, so small writes keep a bomb from getting far past the limit. */

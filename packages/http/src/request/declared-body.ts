@@ -73,11 +73,12 @@ export function compileBodyReader(
       return after(exchange.content(app.limits.body), (content) => (content.length ? refuse(sent) : 0));
     }
     if (exchange.adoptParsedBody()) return chosen;
-    return after(readContent(exchange, limits[chosen]!), (content) =>
-      after(content.length ? parsers[chosen]!(content, contentType, exchange) : undefined, (body) => {
+    return after(readContent(exchange, limits[chosen]!), (content) => {
+      exchange.bodySize = content.length;
+      return after(content.length ? parsers[chosen]!(content, contentType, exchange) : undefined, (body) => {
         exchange.request.body = body;
         return chosen;
-      }),
-    );
+      });
+    });
   };
 }

@@ -38,14 +38,14 @@ export class ParserError extends ResponseStatusError {
   override name = "ParserError";
   readonly issues: readonly Issue[];
 
-  /** Issues past `limit` are only counted. */
+  /** Issues past `limit` are left out. */
   constructor(issues: readonly Issue[], limit = issues.length) {
     const reported = issues.slice(0, limit);
     const lines = reported.map((issue, at) => {
       const part = issue.in === reported[at - 1]?.in ? "" : `Invalid request ${issue.in}: `;
       return `${part}${issue.path && `${issue.path}: `}${issue.message}`;
     });
-    if (issues.length > limit) lines.push(`and ${issues.length - limit} more, past the limit of ${limit} issues`);
+    if (issues.length > limit) lines.push(`and more, past the limit of ${limit} issues`);
     super(400, lines.join("; "));
     this.issues = reported;
   }

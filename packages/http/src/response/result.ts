@@ -5,7 +5,7 @@ import { binaryOf, type Streamable } from "./stream.js";
 // Web objects are told by their shape: on Node, the first touch of the global `Response` costs 40 ms.
 type Shaped = Streamable &
   Partial<Pick<Response, "headers" | "arrayBuffer"> & Pick<Blob, "stream">> & {
-    on?(event: string, listener: () => void): void;
+    off?(event: string, listener: () => void): { on(event: string, listener: () => void): void };
   };
 
 /** Data, as nearly every result is: a quick test that saves all the others. */
@@ -55,7 +55,7 @@ export function toEntity(result: unknown, status = 200): ResponseEntity {
   const entity = isEntity(result) ? result.body(result.getBody()) : new ResponseEntity(result, {}, status);
   const body = entity.getBody();
   // A Node stream that fails before it is read would end the process. With a listener, its first read reports the failure.
-  if (isStream(body)) (body as Shaped).on?.("error", ignore);
+  if (isStream(body)) (body as Shaped).off?.("error", ignore).on("error", ignore);
   return entity;
 }
 

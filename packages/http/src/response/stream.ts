@@ -23,6 +23,11 @@ export function sourceOf(stream: Streamable): Source {
   };
 }
 
+/** Lets go of a stream. Harmless if it has been sent, or is locked to a reader of its own. */
+export function release(stream: Streamable): void {
+  (async (): Promise<unknown> => sourceOf(stream).cancel())().catch(ignore);
+}
+
 /** A generator that is waiting for something cannot be interrupted. It gets this many milliseconds to see the signal and clean up. */
 const CANCEL_GRACE = 100;
 

@@ -15,6 +15,9 @@ const BIGINT: Reader = ["bigint", toBigInt, "an integer"];
 const BOOLEAN: Reader = ["boolean", toBoolean, "true or false"];
 const DATE: Reader = ["date", toDate, "an ISO 8601 date"];
 
+/** The schema reports most of them again, so a few thousand are more than any answer shows. */
+const MAX_ISSUES = 2000;
+
 const kindOf = ({ kind, value }: Shape): Kind | undefined =>
   kind === "literal" && typeof value !== "string" ? (typeof value as Kind) : kind;
 
@@ -79,7 +82,7 @@ class Converter {
       }
       // Hosts join a repeated header with commas.
       if (wraps) return wraps(encoding === "header" ? text.split(",").map((item) => item.trim()) : [text], issues);
-      if (readers.length && !kinds.has("fallback"))
+      if (readers.length && !kinds.has("fallback") && issues.length < MAX_ISSUES)
         issues.push({ message: `Expected ${readers.map(([, , words]) => words).join(" or ")}`, path: [] });
       return text;
     };

@@ -8,7 +8,9 @@ const MAX_DIGITS = 1000;
 export function toNumber(text: string): number | undefined {
   const number = DECIMAL.test(text) ? Number(text) : NaN;
   // A long id that had been rounded would name another record.
-  return Number.isSafeInteger(number) || (Number.isFinite(number) && !INTEGER.test(text)) ? number : undefined;
+  const isRounded = Math.abs(number) > Number.MAX_SAFE_INTEGER && !/e/i.test(text);
+  const hasVanished = number === 0 && /^[^e]*[1-9]/i.test(text);
+  return Number.isFinite(number) && !isRounded && !hasVanished ? number : undefined;
 }
 
 export function toBigInt(text: string): bigint | undefined {
