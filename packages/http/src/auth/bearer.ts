@@ -1,0 +1,121 @@
+import type { Principal } from "../define/principal.js";
+import type { Authenticator } from "../pipeline/authenticate.js";
+import { exchangeOf } from "../pipeline/exchange.js";
+import type { Soon } from "../pipeline/soon.js";
+import type { HttpRequest } from "../request/http-request.js";
+import { ResponseStatusError } from "../response/errors.js";
+import { admit, credentialsOf, type Verdict } from "./credentials.js";
+import { algorithmsFor, rulesOf, type JwtRules } from "./jwt-rules.js";
+import type { Verifier } from "./jwt-verify.js";
+import { oneOf, settingsOf, type Setting } from "./settings.js";
+
+/** The payload of a verified token. */
+export interface JwtClaims {
+  readonly sub?: string;
+  readonly iss?: string;
+  readonly aud?: string | readonly string[];
+  readonly exp?: number;
+  readonly iat?: number;
+  readonly [claim: string]: unknown;
+}
+
+/** Options of `bearerJwt`. Give one of `secret`, `publicKey` and `jwks`. */
+export interface BearerJwtOptions {
+  /** A shared secret, for the HS algorithms. */
+  secret?: Setting<string | Uint8Array>;
+  /** One public key: a PEM, a JWK or a `CryptoKey`. */
+  publicKey?: Setting<string | object>;
+  /** The URL of a key set, which is fetched and cached; the set itself; or one that jose has made. */
+  jwks?: Setting<string | URL | { readonly keys: readonly object[] } | ((header: never, token: never) => unknown)>;
+  /** By default the HS algorithms for a secret, and RS, PS, ES and EdDSA for public keys. */
+  algorithms?: readonly string[];
+  /** What `iss` must be. */
+  issuer?: Setting<string | readonly string[]>;
+  /** What `aud` must include. */
+  audience?: Setting<string | readonly string[]>;
+  /** Claims that a token must have, such as `exp`. */
+  requiredClaims?: readonly string[];
+  /** Seconds by which `exp` and `nbf` may be off. */
+  clockTolerance?: number;
+  /** The word before the token in `Authorization`. `Bearer` by default. */
+  scheme?: string;
+  /** The claim that holds the roles, or a dotted path to it. `roles` by default. */
+  rolesClaim?: string;
+  /** Makes the principal, in place of the claims with `id` and `roles`. Giving nothing refuses the token. */
+  principal?: (claims: JwtClaims, request: HttpRequest) => Soon<Verdict>;
+}
+
+function principalOf(claims: JwtClaims, rolesClaim: string): Principal {
+  const held =
+    claims[rolesClaim] ?? rolesClaim.split(".").reduce<unknown>((value, key) => (value as JwtClaims)?.[key], claims);
+  // OAuth's scopes are a list with spaces between. Any other text is one role.
+  const roles = typeof held === "string" && /^(scope|scp)$/.test(rolesClaim) ? held.split(" ") : [held].flat();
+  const id = claims.sub ?? claims.id;
+  return {
+    ...claims,
+    id: typeof id === "string" || typeof id === "number" ? `${id}` : undefined,
+    roles: roles.filter((role) => typeof role === "string"),
+  };
+}
+
+function securitySchemeOf(scheme: string): Record<string, string> {
+  if (scheme.toLowerCase() === "bearer") return { type: "http", scheme: "bearer", bearerFormat: "JWT" };
+  // OpenAPI's `http` type is for registered schemes only.
+  return { type: "apiKey", in: "header", name: "Authorization", description: `A JWT, sent as \`${scheme} <token>\`.` };
+}
+
+/**
+ * Authenticates by a signed JWT in the `Authorization` header.
+ *
+ * @example
+ * bearerJwt({ jwks: "https://login.example.com/.well-known/jwks.json", audience: "todos" })
+ */
+export function bearerJwt(options: BearerJwtOptions): Authenticator {
+  const kind = oneOf("bearerJwt", options, ["secret", "publicKey", "jwks"]);
+  const { issuer, audience, scheme = "Bearer", rolesClaim = "roles", clockTolerance = 0, principal } = options;
+  if (!/^[\w-]+$/.test(scheme)) throw new TypeError(`bearerJwt's scheme must be one word, such as "Bearer".`);
+  if (!(Number.isFinite(clockTolerance) && clockTolerance >= 0)) {
+    throw new TypeError("bearerJwt's clockTolerance must be a number of seconds.");
+  }
+  const policy = {
+    algorithms: algorithmsFor(kind, options.algorithms),
+    requiredClaims: [options.requiredClaims ?? []].flat(),
+    clockTolerance,
+  };
+  const settings = settingsOf(
+    "bearerJwt",
+    { [kind]: options[kind], issuer, audience },
+    (values): { rules: JwtRules; verify?: Verifier } => ({ rules: rulesOf(kind, values) }),
+  );
+
+  async function verified(token: string, request: HttpRequest): Promise<JwtClaims> {
+    const state = await settings.read(request);
+    if (!state.verify) {
+      // The verifier is kept, not its promise: on Workers, one request must not wait on another's.
+      const created = await (await import("./jwt-verify.js")).createVerifier(state.rules, policy);
+      state.verify ??= created;
+    }
+    const outcome = await state.verify(token);
+    if ("claims" in outcome) return outcome.claims;
+    if ("refusal" in outcome) {
+      const headers = { "WWW-Authenticate": `${scheme} error="invalid_token"` };
+      throw new ResponseStatusError(401, outcome.refusal, { headers });
+    }
+    // A 401 would have clients throw away tokens that are good.
+    exchangeOf(request).report(outcome.outage);
+    throw new ResponseStatusError(503, "The keys that verify tokens are out of reach. Try again shortly.");
+  }
+
+  return {
+    challenge: scheme,
+    securityScheme: securitySchemeOf(scheme),
+    deps: settings.deps,
+    async authenticate(request) {
+      const token = credentialsOf(request, scheme);
+      if (token === undefined) return undefined;
+      const claims = await verified(token, request);
+      const verdict = principal ? await principal(claims, request) : true;
+      return admit(verdict, principalOf(claims, rolesClaim), "The token is not accepted.");
+    },
+  };
+}

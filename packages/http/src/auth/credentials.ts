@@ -1,0 +1,41 @@
+import type { Principal } from "../define/principal.js";
+import type { HttpRequest } from "../request/http-request.js";
+import { ResponseStatusError } from "../response/errors.js";
+import { missing } from "./settings.js";
+
+/** What a user's check gives: a principal, `true` for the default one, or nothing to refuse. */
+export type Verdict = Principal | object | boolean | null | undefined;
+
+/** What follows `scheme` in the `Authorization` header, or nothing if it has another scheme. */
+export function credentialsOf({ headers: { authorization = "" } }: HttpRequest, scheme: string): string | undefined {
+  const [word] = authorization.split(" ", 1) as [string];
+  return word.toLowerCase() === scheme.toLowerCase() ? authorization.slice(word.length).trim() : undefined;
+}
+
+/** A configured secret. An unset variable that was put in a template or used as a key has become "undefined". */
+export function requireSecret(secret: unknown, what: string): string {
+  if (secret != null && typeof secret !== "string") throw new TypeError(`${what} must be text, not ${typeof secret}.`);
+  if (!secret?.trim() || secret === "undefined" || secret === "null") throw missing(what);
+  return secret;
+}
+
+/** Compares in a time that depends only on the length of what was sent. */
+export function isSameSecret(sent: string, secret: string): boolean {
+  let difference = sent.length ^ secret.length;
+  for (let at = 0; at < sent.length; at++) difference |= sent.charCodeAt(at) ^ secret.charCodeAt(at % secret.length);
+  return difference === 0;
+}
+
+/** A configured principal for one request, so that a handler which changes it changes no other's. */
+export function copyOf(principal: Principal): Principal {
+  return { ...principal, roles: [principal.roles ?? []].flat() };
+}
+
+/** The principal that a verdict stands for, or a 401 with `refusal`. */
+export function admit(verdict: unknown, byDefault: Principal, refusal: string): object {
+  if (!verdict) throw new ResponseStatusError(401, refusal);
+  if (verdict === true) return byDefault;
+  // An empty list of rows, or the text of an error, must not pass for a yes.
+  if (typeof verdict === "object" && !Array.isArray(verdict) && !(verdict instanceof Error)) return verdict;
+  throw new TypeError("A check of credentials must give a principal object, true, false or nothing.");
+}
