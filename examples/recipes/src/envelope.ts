@@ -1,0 +1,24 @@
+import type { MiddlewareFunction } from "@di-http/http";
+
+/** Anything but an empty body, bytes, a Blob or a stream. */
+function isData(body: unknown): boolean {
+  if (typeof body !== "object" || body === null) return body !== undefined;
+  return !(
+    ArrayBuffer.isView(body) ||
+    body instanceof ArrayBuffer ||
+    body instanceof Blob ||
+    Symbol.asyncIterator in body
+  );
+}
+
+/** Sends JSON as `{ success: true, data }` and errors as `{ success: false, error }`, with status and headers kept. */
+export const envelope: MiddlewareFunction = async (_request, next) => {
+  // An error has already become its answer here, and a result has already passed `@ResponseBody`.
+  const response = await next();
+  const body = response.getBody();
+  const type = response.getHeader("content-type");
+  if (!isData(body) || (type && type !== "application/problem+json")) return response;
+
+  const wrapped = response.getStatusCode() < 400 ? { success: true, data: body } : { success: false, error: body };
+  return response.setHeader("Content-Type", undefined).body(wrapped);
+};
