@@ -24,11 +24,14 @@ export abstract class Database {
   }
 }
 
+/** Refuses text that the SQLite driver would cut short without a word. */
+export function storable(text: string): string {
+  if (!text.includes("\0") && !/\p{Surrogate}/u.test(text)) return text;
+  throw new ResponseStatusError(400, "Text cannot hold a NUL character or half of a surrogate pair.");
+}
+
 function bind(value: Value | boolean | undefined): Statement {
-  // The SQLite driver would cut the text short there, without a word.
-  if (typeof value === "string" && (value.includes("\0") || /\p{Surrogate}/u.test(value))) {
-    throw new ResponseStatusError(400, "Text cannot hold a NUL character or half of a surrogate pair.");
-  }
+  if (typeof value === "string") return new Statement("?", [storable(value)]);
   return new Statement("?", [typeof value === "boolean" ? Number(value) : (value ?? null)]);
 }
 

@@ -1,0 +1,33 @@
+import { Injectable } from "@di-http/core";
+import { LOGGER, ParserError, ResponseEntity, ResponseStatusError, type Logger } from "@di-http/http";
+import * as v from "valibot";
+
+export const Errors = v.pipe(
+  v.object({ errors: v.object({ body: v.array(v.string()) }) }),
+  v.metadata({ id: "Errors" }),
+);
+type Errors = v.InferOutput<typeof Errors>;
+
+export function notFound(thing: string): never {
+  throw new ResponseStatusError(404, `${thing} not found`);
+}
+
+function answer(status: number, messages: string[]): ResponseEntity<Errors> {
+  return ResponseEntity.status(status).body({ errors: { body: messages } });
+}
+
+/** Gives every error RealWorld's format, in which bad input is a 422. */
+@Injectable([LOGGER])
+export class ErrorFormat {
+  constructor(private readonly logger: Logger) {}
+
+  handle(error: unknown): ResponseEntity<Errors> {
+    if (error instanceof ParserError) {
+      const messages = error.issues.map((issue) => `${issue.path || issue.in}: ${issue.message}`);
+      return answer(422, messages);
+    }
+    if (error instanceof ResponseStatusError) return answer(error.status === 400 ? 422 : error.status, [error.message]);
+    this.logger.error(error, "A request failed.");
+    return answer(500, ["something went wrong"]);
+  }
+}
