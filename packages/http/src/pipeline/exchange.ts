@@ -31,6 +31,8 @@ export abstract class Exchange implements RequestContext {
   declare answered: boolean;
   /** Once inflated; 0 until the body has been read. */
   declare bodySize: number;
+  /** For tracing, which must see the errors that middleware only gets answers for. One may come twice. */
+  declare onError: ((error: unknown) => void) | undefined;
 
   #scope: Scope | undefined;
   #content: Soon<Content> | undefined;
@@ -149,6 +151,7 @@ export abstract class Exchange implements RequestContext {
   report(error: unknown): void {
     // Being cut off by a client that left is no fault.
     if (this.#abort?.signal.aborted && (error as Error | undefined)?.name === "AbortError") return;
+    this.onError?.(error);
     const message = `${this.method} ${this.path} failed${this.route ? ` in ${this.route.name}` : ""}`;
     const log = async (): Promise<unknown> => after(this.resolve(LOGGER), (logger) => logger.error(error, message));
     this.waitUntil(log().catch((failure) => console.error(error, message, failure)));

@@ -40,9 +40,9 @@ export function compileRecovery(
       .sort(([a], [b]) => depthOf(b) - depthOf(a))
       .map(([type, handler]) => ({ type, call: callable(handler, "handle", roots) })),
   );
-  if (!handlers.length) return (error, exchange) => exchange.unhandled(error);
 
   return async (error, exchange) => {
+    exchange.onError?.(error);
     for (const { type, call } of handlers) {
       if (type && !(error instanceof type)) continue;
       try {
