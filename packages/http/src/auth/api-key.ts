@@ -1,16 +1,17 @@
+import type { Resolved } from "@di-http/core";
 import type { Principal } from "../define/principal.js";
 import type { Authenticator } from "../pipeline/authenticate.js";
 import type { Soon } from "../pipeline/soon.js";
 import { parseCookies } from "../request/cookies.js";
 import type { HttpRequest } from "../request/http-request.js";
 import { ResponseStatusError } from "../response/errors.js";
-import { admit, copyOf, isSameSecret, requireSecret, type Verdict } from "./credentials.js";
+import { admit, copyOf, isSameSecret, requireSecret, type Keys, type Verdict, withDeps } from "./credentials.js";
 import { missing, oneOf, settingsOf, type Setting } from "./settings.js";
 
 type Entry = string | undefined | (Principal & { readonly key: string | undefined });
 
 /** Options of `apiKey`. Give `keys` or `verify`. */
-export interface ApiKeyOptions {
+export interface ApiKeyOptions<Deps extends Keys = []> {
   /** The header that carries the key: `x-api-key`, unless `query` or `cookie` is given. */
   header?: string;
   /** The query parameter that carries the key. */
@@ -20,7 +21,9 @@ export interface ApiKeyOptions {
   /** One key; a list of keys, each alone or as `{ key, id, roles }`; or an object from key to principal. */
   keys?: Setting<string | readonly Entry[] | Readonly<Record<string, Principal>>>;
   /** Your own check. */
-  verify?: (key: string, request: HttpRequest) => Soon<Verdict>;
+  verify?: (key: string, request: HttpRequest, ...deps: Resolved<Deps>) => Soon<Verdict>;
+  /** Resolved for each request, and passed to `verify` after it. */
+  deps?: Deps;
 }
 
 const READERS = {
@@ -53,30 +56,31 @@ function tableOf(keys: unknown): [key: string, principal: Principal][] {
  * @example
  * apiKey({ keys: [{ key: process.env.BILLING_KEY, id: "billing", roles: ["service"] }] })
  */
-export function apiKey(options: ApiKeyOptions): Authenticator {
+export function apiKey<const Deps extends Keys = []>(options: ApiKeyOptions<Deps>): Authenticator {
   const hasKeys = oneOf("apiKey", options, ["keys", "verify"]) === "keys";
-  const { keys, verify } = options;
+  const { keys, verify, deps = [] } = options;
   const settings = hasKeys ? settingsOf("apiKey", { keys }, (values) => tableOf(values.keys)) : undefined;
   const places = (["header", "query", "cookie"] as const).flatMap((place) =>
     options[place] ? [{ in: place, name: options[place] }] : [],
   );
   if (!places.length) places.push({ in: "header", name: "x-api-key" });
 
-  async function lookUp(sent: string, request: HttpRequest): Promise<Verdict> {
+  async function lookUp(request: HttpRequest, sent: string): Promise<Verdict> {
     // Every key is compared, so that the time taken does not tell which one matched.
     const [match] = (await settings!.read(request)).filter(([key]) => isSameSecret(sent, key));
     return match && copyOf(match[1]);
   }
 
+  const check = verify ? withDeps(verify, deps) : lookUp;
   return {
     challenge: "ApiKey",
     securityScheme: { type: "apiKey", ...places[0] },
-    deps: settings?.deps,
+    deps: settings?.deps ?? deps,
     async authenticate(request) {
       const sent = places.map((place) => READERS[place.in](request, place.name)).find(Boolean);
       if (sent === undefined) return undefined;
       if (typeof sent !== "string") throw new ResponseStatusError(401, "The request has more than one API key.");
-      return admit(await (verify ?? lookUp)(sent, request), { roles: [] }, "The API key is not valid.");
+      return admit(await check(request, sent), { roles: [] }, "The API key is not valid.");
     },
   };
 }

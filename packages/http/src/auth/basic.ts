@@ -1,19 +1,31 @@
+import type { Resolved } from "@di-http/core";
 import type { Principal } from "../define/principal.js";
 import type { Authenticator } from "../pipeline/authenticate.js";
 import type { Soon } from "../pipeline/soon.js";
 import type { HttpRequest } from "../request/http-request.js";
 import { ResponseStatusError } from "../response/errors.js";
-import { admit, copyOf, credentialsOf, isSameSecret, requireSecret, type Verdict } from "./credentials.js";
+import {
+  admit,
+  copyOf,
+  credentialsOf,
+  isSameSecret,
+  requireSecret,
+  type Keys,
+  type Verdict,
+  withDeps,
+} from "./credentials.js";
 import { missing, oneOf, settingsOf, type Setting } from "./settings.js";
 
 type User = Principal & { readonly password: string | undefined };
 
 /** Options of `basicAuth`. Give `users` or `verify`. */
-export interface BasicAuthOptions {
+export interface BasicAuthOptions<Deps extends Keys = []> {
   /** By name: a password, or a password with the rest of the principal. */
   users?: Setting<Readonly<Record<string, string | undefined | User>>>;
   /** Your own check. `true` gives the principal `{ id: username }`. */
-  verify?: (username: string, password: string, request: HttpRequest) => Soon<Verdict>;
+  verify?: (username: string, password: string, request: HttpRequest, ...deps: Resolved<Deps>) => Soon<Verdict>;
+  /** Resolved for each request, and passed to `verify` after it. */
+  deps?: Deps;
   /** Named in the challenge. `api` by default. */
   realm?: string;
 }
@@ -56,27 +68,28 @@ function decode(credentials: string): [username: string, password: string] {
  * @example
  * basicAuth({ users: { admin: { password: process.env.ADMIN_PASSWORD, roles: ["admin"] } } })
  */
-export function basicAuth(options: BasicAuthOptions): Authenticator {
+export function basicAuth<const Deps extends Keys = []>(options: BasicAuthOptions<Deps>): Authenticator {
   const hasUsers = oneOf("basicAuth", options, ["users", "verify"]) === "users";
-  const { users, verify, realm = "api" } = options;
+  const { users, verify, deps = [], realm = "api" } = options;
   if (/[^ -~]/.test(realm)) throw new TypeError("basicAuth's realm goes in a header, so it must be printable ASCII.");
   const settings = hasUsers ? settingsOf("basicAuth", { users }, (values) => accountsOf(values.users)) : undefined;
 
-  async function lookUp(username: string, password: string, request: HttpRequest): Promise<Verdict> {
+  async function lookUp(request: HttpRequest, username: string, password: string): Promise<Verdict> {
     const account = (await settings!.read(request)).get(username.normalize());
     // An unknown name costs the same comparison as a known one.
     return isSameSecret(password.normalize(), account?.password ?? "?") && account && copyOf(account.principal);
   }
 
+  const check = verify ? withDeps(verify, deps) : lookUp;
   return {
     challenge: `Basic realm="${realm.replace(/["\\]/g, "\\$&")}", charset="UTF-8"`,
     securityScheme: { type: "http", scheme: "basic" },
-    deps: settings?.deps,
+    deps: settings?.deps ?? deps,
     async authenticate(request) {
       const credentials = credentialsOf(request, "Basic");
       if (credentials === undefined) return undefined;
       const [username, password] = decode(credentials);
-      const verdict = await (verify ?? lookUp)(username, password, request);
+      const verdict = await check(request, username, password);
       return admit(verdict, { id: username, roles: [] }, "The name or the password is wrong.");
     },
   };

@@ -1,10 +1,11 @@
+import type { Resolved } from "@di-http/core";
 import type { Principal } from "../define/principal.js";
 import type { Authenticator } from "../pipeline/authenticate.js";
 import { exchangeOf } from "../pipeline/exchange.js";
 import type { Soon } from "../pipeline/soon.js";
 import type { HttpRequest } from "../request/http-request.js";
 import { ResponseStatusError } from "../response/errors.js";
-import { admit, credentialsOf, type Verdict } from "./credentials.js";
+import { admit, credentialsOf, type Keys, type Verdict, withDeps } from "./credentials.js";
 import { algorithmsFor, rulesOf, type JwtRules } from "./jwt-rules.js";
 import type { Verifier } from "./jwt-verify.js";
 import { oneOf, settingsOf, type Setting } from "./settings.js";
@@ -20,7 +21,7 @@ export interface JwtClaims {
 }
 
 /** Options of `bearerJwt`. Give one of `secret`, `publicKey` and `jwks`. */
-export interface BearerJwtOptions {
+export interface BearerJwtOptions<Deps extends Keys = []> {
   /** A shared secret, for the HS algorithms. */
   secret?: Setting<string | Uint8Array>;
   /** One public key: a PEM, a JWK or a `CryptoKey`. */
@@ -42,7 +43,9 @@ export interface BearerJwtOptions {
   /** The claim that holds the roles, or a dotted path to it. `roles` by default. */
   rolesClaim?: string;
   /** Makes the principal, in place of the claims with `id` and `roles`. Giving nothing refuses the token. */
-  principal?: (claims: JwtClaims, request: HttpRequest) => Soon<Verdict>;
+  principal?: (claims: JwtClaims, request: HttpRequest, ...deps: Resolved<Deps>) => Soon<Verdict>;
+  /** Resolved for each request, and passed to `principal` after it. */
+  deps?: Deps;
 }
 
 function principalOf(claims: JwtClaims, rolesClaim: string): Principal {
@@ -70,13 +73,14 @@ function securitySchemeOf(scheme: string): Record<string, string> {
  * @example
  * bearerJwt({ jwks: "https://login.example.com/.well-known/jwks.json", audience: "todos" })
  */
-export function bearerJwt(options: BearerJwtOptions): Authenticator {
+export function bearerJwt<const Deps extends Keys = []>(options: BearerJwtOptions<Deps>): Authenticator {
   const kind = oneOf("bearerJwt", options, ["secret", "publicKey", "jwks"]);
-  const { issuer, audience, scheme = "Bearer", rolesClaim = "roles", clockTolerance = 0, principal } = options;
+  const { issuer, audience, scheme = "Bearer", rolesClaim = "roles", clockTolerance = 0, deps = [] } = options;
   if (!/^[\w-]+$/.test(scheme)) throw new TypeError(`bearerJwt's scheme must be one word, such as "Bearer".`);
   if (!(Number.isFinite(clockTolerance) && clockTolerance >= 0)) {
     throw new TypeError("bearerJwt's clockTolerance must be a number of seconds.");
   }
+  const principal = options.principal && withDeps(options.principal, deps);
   const policy = {
     algorithms: algorithmsFor(kind, options.algorithms),
     requiredClaims: [options.requiredClaims ?? []].flat(),
@@ -109,12 +113,12 @@ export function bearerJwt(options: BearerJwtOptions): Authenticator {
   return {
     challenge: scheme,
     securityScheme: securitySchemeOf(scheme),
-    deps: settings.deps,
+    deps: [...settings.deps, ...deps],
     async authenticate(request) {
       const token = credentialsOf(request, scheme);
       if (token === undefined) return undefined;
       const claims = await verified(token, request);
-      const verdict = principal ? await principal(claims, request) : true;
+      const verdict = principal ? await principal(request, claims) : true;
       return admit(verdict, principalOf(claims, rolesClaim), "The token is not accepted.");
     },
   };

@@ -1,10 +1,26 @@
+import type { Key } from "@di-http/core";
 import type { Principal } from "../define/principal.js";
+import { exchangeOf } from "../pipeline/exchange.js";
 import type { HttpRequest } from "../request/http-request.js";
 import { ResponseStatusError } from "../response/errors.js";
 import { missing } from "./settings.js";
 
 /** What a user's check gives: a principal, `true` for the default one, or nothing to refuse. */
 export type Verdict = Principal | object | boolean | null | undefined;
+
+export type Keys = readonly Key<unknown>[];
+
+/** A user's check, to be called with the credentials, then the request, then its dependencies. */
+export function withDeps(
+  check: (...args: never) => unknown,
+  deps: Keys,
+): (request: HttpRequest, ...credentials: unknown[]) => Promise<unknown> {
+  return async (request, ...credentials) => {
+    const args = [...credentials, request];
+    for (const key of deps) args.push(await exchangeOf(request).resolve(key));
+    return Reflect.apply(check, undefined, args) as unknown;
+  };
+}
 
 /** What follows `scheme` in the `Authorization` header, or nothing if it has another scheme. */
 export function credentialsOf({ headers: { authorization = "" } }: HttpRequest, scheme: string): string | undefined {
