@@ -1,0 +1,22 @@
+import { context, createTraceState, isSpanContextValid, propagation, trace, type Context } from "@opentelemetry/api";
+import type { HttpRequest } from "../request/http-request.js";
+
+/** Version 00 has exactly four fields; a later one may have more. */
+const TRACEPARENT = /^(?!ff|00-.{52}-)[\da-f]{2}-([\da-f]{32})-([\da-f]{16})-([\da-f]{2})(?:-|$)/;
+
+/** W3C Trace Context, for a tracer provider that was registered without a propagator. */
+function extractTraceparent(base: Context, { traceparent = "", tracestate }: HttpRequest["headers"]): Context {
+  const [, traceId = "", spanId = "", flags = ""] = TRACEPARENT.exec(traceparent) ?? [];
+  const traceState = tracestate ? createTraceState(tracestate) : undefined;
+  const remote = { traceId, spanId, traceFlags: parseInt(flags, 16), traceState, isRemote: true };
+  return isSpanContextValid(remote) ? trace.setSpanContext(base, remote) : base;
+}
+
+/** The context that a request's span starts in. */
+export function parentOf({ headers }: HttpRequest): Context {
+  const active = context.active();
+  const sent = propagation.fields().length ? propagation.extract(active, headers) : extractTraceparent(active, headers);
+  // The host's own instrumentation has joined the caller's trace already, and its span is the nearer parent.
+  const host = trace.getSpan(active);
+  return host && host.spanContext().traceId === trace.getSpanContext(sent)?.traceId ? trace.setSpan(sent, host) : sent;
+}
