@@ -1,0 +1,4 @@
+import { toWorker } from "@di-http/itty";
+import { createConformanceApp } from "./index.js";
+
+export default toWorker(createConformanceApp());

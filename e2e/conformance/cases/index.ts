@@ -1,0 +1,31 @@
+import type { Difference } from "../hosts/differences.js";
+import { auth } from "./auth.js";
+import { bodies, patches } from "./bodies.js";
+import type { Expected, Row, Sent } from "./case.js";
+import { encodings } from "./encodings.js";
+import { errors } from "./errors.js";
+import { input, schemas } from "./input.js";
+import { limits } from "./limits.js";
+import { middleware } from "./middleware.js";
+import { output } from "./output.js";
+import { routing } from "./routing.js";
+import { scope } from "./scope.js";
+import { structure } from "./structure.js";
+
+export interface Case {
+  topic: string;
+  name: string;
+  request: Sent;
+  expected: Expected;
+  differences: Difference[];
+}
+
+const casesOf = (topics: Record<string, Row[]>): Case[] =>
+  Object.entries(topics).flatMap(([topic, rows]) =>
+    rows.map(([name, request, expected, ...differences]) => ({ topic, name, request, expected, differences })),
+  );
+
+/** Those that `createPlainApp` can answer. */
+export const plainCases = casesOf({ routing, input, schemas, bodies, encodings, limits, output, scope });
+
+export const cases = [...plainCases, ...casesOf({ middleware, errors, auth, structure, patches })];

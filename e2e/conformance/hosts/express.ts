@@ -1,0 +1,34 @@
+import { once } from "node:events";
+import type { AddressInfo } from "node:net";
+import { listen } from "@di-http/express";
+import type { App } from "@di-http/http";
+import type { Express } from "express";
+import type { ExpressPair } from "../../../test/support/express4.js";
+import { controllers, createConformanceApp, settings } from "../app/index.js";
+import { overHttp } from "./client.js";
+import type { Running } from "./host.js";
+
+async function underOwnListen(app: Express): Promise<Running> {
+  const server = app.listen(0, "127.0.0.1");
+  await once(server, "listening");
+  return {
+    send: overHttp(`http://127.0.0.1:${(server.address() as AddressInfo).port}`),
+    close: () => server[Symbol.asyncDispose](),
+  };
+}
+
+export async function onListen(app: App): Promise<Running> {
+  const { url, close } = await listen(app, { port: 0, signals: false });
+  return { send: overHttp(url), close };
+}
+
+export function onToExpress({ express, adapter }: ExpressPair): Promise<Running> {
+  return underOwnListen(express().use(adapter.toExpress(createConformanceApp())));
+}
+
+export function onSapling({ express, adapter }: ExpressPair): Promise<Running> {
+  const { Sapling, DefaultHealthMiddleware, DefaultProblemMiddleware } = adapter;
+  Sapling.configure(settings());
+  const classes = [...controllers, DefaultHealthMiddleware, DefaultProblemMiddleware];
+  return underOwnListen(express().use(classes.map(Sapling.resolve)));
+}

@@ -1,0 +1,49 @@
+import type { App } from "@di-http/http";
+import { toLambda } from "@di-http/lambda";
+import type { Sent } from "../cases/case.js";
+import { answerOf, linesOf, type Running } from "./host.js";
+import { albEvent, functionUrlEvent, httpApiEvent, restEvent } from "./lambda-events.js";
+
+interface Result {
+  statusCode: number;
+  headers?: Record<string, string>;
+  multiValueHeaders?: Record<string, string[]>;
+  cookies?: string[];
+  body?: string;
+  isBase64Encoded?: boolean;
+}
+
+interface Source {
+  eventOf: (request: Sent) => object;
+  /** Each source reads some fields of a result and ignores the others. */
+  headersOf: (result: Result) => [string, string][];
+}
+
+const version2Headers: Source["headersOf"] = ({ headers, cookies }) => [
+  ...linesOf(headers),
+  ...linesOf({ "set-cookie": cookies }),
+];
+
+const SOURCES = {
+  rest: { eventOf: restEvent, headersOf: (result) => linesOf({ ...result.headers, ...result.multiValueHeaders }) },
+  httpApi: { eventOf: httpApiEvent, headersOf: version2Headers },
+  functionUrl: { eventOf: functionUrlEvent, headersOf: version2Headers },
+  alb: { eventOf: (request) => albEvent(request, false), headersOf: (result) => linesOf(result.headers) },
+  albMulti: { eventOf: (request) => albEvent(request, true), headersOf: (result) => linesOf(result.multiValueHeaders) },
+} satisfies Record<string, Source>;
+
+/** Events and results cross the Lambda runtime as JSON. */
+const carried = <T>(value: unknown): T => JSON.parse(JSON.stringify(value)) as T;
+
+export function onLambda(app: App, source: keyof typeof SOURCES): Running {
+  const { eventOf, headersOf } = SOURCES[source];
+  const handler = toLambda(app);
+  return {
+    async send(request) {
+      const result = carried<Result>(await handler(carried(eventOf(request))));
+      const body = Buffer.from(result.body ?? "", result.isBase64Encoded ? "base64" : "utf8");
+      return answerOf(result.statusCode, headersOf(result), body);
+    },
+    close: () => app.dispose(),
+  };
+}
