@@ -1,0 +1,43 @@
+import { domain, eachResource } from "./domain.mjs";
+
+const OPENING = `
+import { sValidator } from "@hono/standard-validator";
+import { Hono } from "hono";
+import * as v from "valibot";
+const app = new Hono();`;
+
+// Handlers are added one statement each. Chaining them, as Hono's typed client needs, takes longer to type-check.
+const resource = (n) => `${domain(n)}
+const service${n} = new Service${n}();
+
+app.get("/items${n}", sValidator("query", Filter${n}), (c) => c.json(service${n}.list(c.req.valid("query").tag)));
+app.get("/items${n}/:id", (c) => c.json(service${n}.find(c.req.param("id"))));
+app.post("/items${n}", sValidator("json", Item${n}), (c) => c.json(service${n}.save("new", c.req.valid("json")), 201));
+app.put("/items${n}/:id", sValidator("json", Item${n}), (c) => c.json(service${n}.save(c.req.param("id"), c.req.valid("json"))));
+app.delete("/items${n}/:id", (c) => { service${n}.remove(c.req.param("id")); return c.body(null, 204); });`;
+
+function variant(name, entry) {
+  const source = (routes) => `${OPENING}
+${eachResource(routes, resource)}
+${entry}`;
+  return { name: `hono-${name}`, source };
+}
+
+/** The app as a project, with a file for each resource. */
+export const project = {
+  name: "hono",
+  file: (n) => `${OPENING}${resource(n)}\nexport { app as resource${n} };`,
+  main: (resources) => `
+import { Hono } from "hono";
+export const app = new Hono();
+${resources.map((name) => `app.route("/", ${name});`).join("\n")}`,
+};
+
+export const hono = variant("worker", "export default app;");
+
+export const honoOnLambda = variant(
+  "lambda",
+  `
+import { handle } from "hono/aws-lambda";
+export const handler = handle(app);`,
+);

@@ -1,0 +1,13 @@
+import { request } from "../containers/graphs.mjs";
+import { PEERS, sampleContainer } from "../harness/containers.mjs";
+import { subjectsOf } from "../harness/rounds.mjs";
+import { asFastAs } from "../harness/targets.mjs";
+
+export default () => [
+  {
+    title: "Open a scope, resolve 4, dispose",
+    unit: "ns",
+    subjects: subjectsOf(["di-http", ...PEERS], (name) => sampleContainer(name, "scope", request())),
+    targets: [asFastAs("di-http", PEERS, 10)],
+  },
+];

@@ -1,0 +1,12 @@
+import { listen, listenScoped } from "../apps/di-http.mjs";
+import { serversOf } from "../harness/loopback.mjs";
+import { asFastAs } from "../harness/targets.mjs";
+
+export default () => [
+  {
+    title: "A route with a scoped service",
+    unit: "req/s",
+    subjects: serversOf({ scoped: listenScoped, singletons: listen }, "GET"),
+    targets: [asFastAs("scoped", ["singletons"], 0.9)],
+  },
+];

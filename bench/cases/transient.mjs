@@ -1,0 +1,16 @@
+import { tree } from "../containers/graphs.mjs";
+import { PEERS, sampleContainer } from "../harness/containers.mjs";
+import { subjectsOf } from "../harness/rounds.mjs";
+import { asFastAs } from "../harness/targets.mjs";
+
+// needle-di has no transient lifetime.
+const peers = PEERS.filter((name) => name !== "needle-di");
+
+export default () => [
+  {
+    title: "10 transient classes, 3 levels",
+    unit: "ns",
+    subjects: subjectsOf(["di-http", ...peers], (name) => sampleContainer(name, "root", tree("transient"))),
+    targets: [asFastAs("di-http", peers, 2)],
+  },
+];
