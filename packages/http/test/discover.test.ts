@@ -1,0 +1,112 @@
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, relative } from "node:path";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { execFile } from "node:child_process";
+import { afterAll, expect, test } from "vitest";
+
+const root = mkdtempSync(join(tmpdir(), "di-http discover "));
+symlinkSync(join(import.meta.dirname, "../../../node_modules"), join(root, "node_modules"), "junction");
+writeFileSync(join(root, "package.json"), '{ "type": "module" }');
+afterAll(() => rmSync(root, { recursive: true }));
+
+function folderOf(files: Record<string, string>) {
+  const folder = mkdtempSync(join(root, "api #"));
+  for (const [file, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, file)), { recursive: true });
+    writeFileSync(join(folder, file), content);
+  }
+  return folder;
+}
+
+const body = (name: string, prefix?: string) => `
+  class ${name} { answer = "${name}"; read({ params }) { return { answer: this.answer, ...params }; } }
+  GET()(${name}.prototype, "read", {});
+  Controller(${JSON.stringify(prefix)})(${name});`;
+const controller = (name: string, prefix?: string) =>
+  `import { Controller, GET } from "@di-http/http"; ${body(name, prefix)} export { ${name} }; export const other = null;`;
+
+/** On Node itself, as the test runner would compile whatever is imported. */
+async function run(code: string) {
+  const program = `
+    import { createApp, lazyControllers, registry } from "@di-http/http";
+    import { discover } from "@di-http/http/node";
+    import { testFetch } from "@di-http/itty";
+    const paths = (controllers) => createApp({ controllers }).routes.map(({ path }) => path);
+    console.log(JSON.stringify(await (async () => { ${code} })()));`;
+  const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", program], { cwd: root });
+  return JSON.parse(stdout);
+}
+
+test.concurrent("finds exported controllers in *.controller.* files alone, in order and once each", async () => {
+  const never = `throw new Error("imported");`;
+  const folder = folderOf({
+    "b.controller.js": `${controller("B", "/b")} export default B;`,
+    "b.controller.ts": never,
+    "b.controller.d.ts": never,
+    "b.controller.test.js": never,
+    "service.js": never,
+    "node_modules/x.controller.js": never,
+    ".cache/x.controller.js": never,
+    "a/a.controller.mjs": controller("A", "/a"),
+    "c.controller.cjs": `const { Controller, GET } = require("@di-http/http"); ${body("C", "/c")} Object.assign(exports, { C });`,
+  });
+  symlinkSync(folder, join(folder, "a/loop"), "junction");
+  const ways = [
+    JSON.stringify(folder),
+    JSON.stringify(relative(root, folder)),
+    `new URL("${pathToFileURL(folder).href}")`,
+  ];
+  const found = await run(`return [${ways.map((way) => `paths(await discover(${way}))`).join()}];`);
+  expect(found).toEqual(ways.map(() => ["/a", "/b", "/c"]));
+});
+
+test.concurrent("prefixFromPath puts folders first, and names a controller without a prefix after its file", async () => {
+  const folder = folderOf({
+    "admin/people.controller.js": controller("People", "/users"),
+    "admin/stats.controller.js": controller("Stats"),
+    "index.controller.js": controller("Home"),
+    "odd (old)/index.controller.js": controller("Odd"),
+    "orders/[id]/items.controller.js": controller("Items"),
+    "orders/orders.controller.js": controller("Orders"),
+  });
+  const found = await run(`
+    const fetch = testFetch(createApp({ controllers: await discover(${JSON.stringify(folder)}, { prefixFromPath: true }) }));
+    const targets = ["/admin/users", "/admin/stats", "/", "/odd%20(old)", "/orders/7/items", "/orders"];
+    return Promise.all(targets.map(async (target) => (await fetch(target)).json()));`);
+  expect(found).toEqual([
+    { answer: "People" },
+    { answer: "Stats" },
+    { answer: "Home" },
+    { answer: "Odd" },
+    { answer: "Items", id: "7" },
+    { answer: "Orders" },
+  ]);
+});
+
+test.concurrent("prefixFromPath leaves the class, its one instance and the registry as they are", async () => {
+  const folder = JSON.stringify(folderOf({ "v2/a.controller.js": controller("A", "/a") }));
+  const found = await run(`
+    const app = createApp({ controllers: [lazyControllers("/v2", () => discover(${folder}, { prefixFromPath: true }))] });
+    const [A] = await discover(${folder});
+    app.container.resolve(A).answer = "the same instance";
+    return [await (await testFetch(app)("/v2/a")).json(), paths([A]), registry.getTargets().size];`);
+  expect(found).toEqual([{ answer: "the same instance" }, ["/a"], 1]);
+});
+
+test.concurrent("says what is wrong with a folder or a file", async () => {
+  const folders = [
+    join(root, "nowhere"),
+    folderOf({ "service.js": "" }),
+    folderOf({ "a.controller.js": "export class Undecorated {}" }),
+    folderOf({ "a.controller.js": `throw new Error("broken");` }),
+  ];
+  const found = await run(`return Promise.all(${JSON.stringify(folders)}.map((dir) => discover(dir).catch(String)));`);
+  expect(found).toEqual([
+    expect.stringMatching(/no folder at .*nowhere/),
+    expect.stringContaining("no *.controller.* file in"),
+    expect.stringContaining("no exported class with @Controller() in a.controller.js"),
+    expect.stringMatching(/could not import .*a\.controller\.js: Error: broken/),
+  ]);
+});
