@@ -1,1 +1,1 @@
-export {};
+export { discoverPlugin } from "./discovery/plugin.js";

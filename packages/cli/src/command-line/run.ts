@@ -1,0 +1,34 @@
+import { createRequire } from "node:module";
+import { build } from "../commands/build.js";
+import { check } from "../commands/check.js";
+import { generate } from "../commands/generate.js";
+import { graph } from "../commands/graph.js";
+import { routes } from "../commands/routes.js";
+import { serve } from "../commands/serve.js";
+import { UsageFailure } from "../failure.js";
+import { SOURCE_FLAGS, type Command, type SourceValues } from "./command.js";
+import { helpFor, overview } from "./help.js";
+import { parseFlags } from "./parse.js";
+import { suggestion } from "./suggest.js";
+
+const COMMANDS: Readonly<Record<string, Command>> = { generate, routes, graph, check, serve, build };
+
+function commandNamed(name: string): Command {
+  if (Object.hasOwn(COMMANDS, name)) return COMMANDS[name]!;
+  const hint = suggestion(name, [...Object.keys(COMMANDS), "--help", "--version"]);
+  throw new UsageFailure(
+    `Unknown command "${name}".${hint || ` Start with one of ${Object.keys(COMMANDS).join(", ")}.`}`,
+  );
+}
+
+export async function run([name, ...args]: string[]): Promise<void> {
+  if (name === undefined) throw new UsageFailure(`Name a command.\n\n${overview(COMMANDS)}`);
+  if (["--version", "-v"].includes(name))
+    return console.log((createRequire(import.meta.url)("../../package.json") as { version: string }).version);
+  if (["--help", "-h", "help"].includes(name))
+    return console.log(args[0] ? helpFor(args[0], commandNamed(args[0])) : overview(COMMANDS));
+
+  const command = commandNamed(name);
+  if (args.includes("--help") || args.includes("-h")) return console.log(helpFor(name, command));
+  await command.run(parseFlags(args, { ...command.flags, ...SOURCE_FLAGS, help: { help: "" } }) as SourceValues);
+}

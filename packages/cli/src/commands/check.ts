@@ -1,0 +1,59 @@
+import { command } from "../command-line/command.js";
+import { compileProgram } from "../compile/program.js";
+import { compare } from "../contract/compare.js";
+import type { Difference, Document } from "../contract/model.js";
+import { count, Failure } from "../failure.js";
+import { inspect } from "../inspect/inspect.js";
+
+/** Under a heading for each operation. */
+function printDifferences(differences: readonly Difference[]): void {
+  let heading: string | undefined;
+  for (const { breaking, at, message } of differences) {
+    const [operation, ...place] = at;
+    if (operation !== heading) console.log((heading = operation));
+    console.log(`  ${breaking ? "breaking" : "note    "}  ${place.length ? `${place.join(", ")}: ` : ""}${message}`);
+  }
+}
+
+/** The contract is the user's file and has not been validated, so it may be of any shape. */
+function compared(contract: Document, name: string, document: Document): ReturnType<typeof compare> {
+  try {
+    return compare(contract, document);
+  } catch (error) {
+    throw new Failure(`Cannot compare with ${name}. Is it valid OpenAPI? ${String(error)}`, { cause: error });
+  }
+}
+
+/** Prints the differences, and gives the reason to fail if there is one. */
+function holdTo(contract: Document, name: string, document: Document): string | undefined {
+  const { differences, operations } = compared(contract, name, document);
+  const broken = differences.filter(({ breaking }) => breaking).length;
+  printDifferences(differences);
+  if (broken) return `${count(broken, "difference")} would break a client written for ${name}.`;
+  const notes = differences.length ? `, with ${count(differences.length, "note")}` : "";
+  console.log(`The app keeps to ${name}: ${count(operations, "operation")} compared${notes}.`);
+  return undefined;
+}
+
+export const check = command({
+  summary: "Report every wiring fault, and every difference from a contract",
+  flags: { against: { value: "file", help: "An OpenAPI 3 contract, in YAML or JSON, to compare the app with" } },
+  async run(values) {
+    const { against } = values;
+    // The YAML parser is slow to load, and most commands do without it.
+    const { link, readContract } = await import("../contract/read.js");
+    const contract = against === undefined ? undefined : readContract(against);
+    const { routes, problems, document } = await inspect(await compileProgram(values), values, {
+      problems: true,
+      document: contract && { withHidden: true },
+    });
+
+    for (const { kind, message } of problems) console.log(`${kind}: ${message}`);
+    if (!problems.length) console.log(`The wiring of ${count(routes.length, "route")} is sound.`);
+    const reasons = [
+      problems.length && `${count(problems.length, "fault")} would stop the app from starting.`,
+      contract && holdTo(contract, against!, link(document, "the app's document")),
+    ].filter(Boolean);
+    if (reasons.length) throw new Failure(reasons.join(" "));
+  },
+});

@@ -1,0 +1,107 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { build, type BuildOptions, type Plugin } from "esbuild";
+import type { SourceValues } from "../command-line/command.js";
+import { DISCOVERY, withDiscovered } from "../discovery/plugin.js";
+import { Failure } from "../failure.js";
+import { cloudflarePlugin } from "./cloudflare.js";
+import { commonOptions, rethrow } from "./options.js";
+import { packagesPlugin } from "./packages.js";
+import { SCRIPT } from "./precompile.js";
+import { findSources } from "./sources.js";
+
+/** The user's code, compiled to run on this machine. */
+export interface Program {
+  /** A temporary file, whose default export has one function for each of `files` that imports it. */
+  readonly bundle: string;
+  files: string[];
+  /** The di-http modules that the code imports: the specifier of each, by its file. */
+  libraries: Record<string, string>;
+}
+
+/** Under the project where it can be, so that an import computed at run time finds the project's packages. */
+function temporaryFolder(near: string): string {
+  try {
+    return mkdtempSync(join(near, "node_modules", ".di-http-"));
+  } catch {
+    return dirname(near) === near ? mkdtempSync(join(tmpdir(), "di-http-")) : temporaryFolder(dirname(near));
+  }
+}
+
+function entryPlugin(program: Program, patterns: readonly string[] | undefined): Plugin {
+  let folders: string[] = [];
+  return {
+    name: "di-http-entry",
+    setup(build) {
+      build.onResolve({ filter: /^di-http:entry$/ }, () => ({ path: "entry", namespace: "di-http" }));
+      build.onLoad({ filter: /.*/, namespace: "di-http" }, async () => {
+        program.libraries = {};
+        try {
+          ({ files: program.files, folders } = await findSources(patterns));
+        } catch (error) {
+          if (!(error instanceof Failure)) throw error;
+          return { errors: [{ text: error.message }], watchDirs: folders, watchFiles: program.files };
+        }
+        const imports = program.files.map((file) => `() => import(${JSON.stringify(file)})`);
+        return { contents: `export default [${imports.join(", ")}];`, resolveDir: process.cwd(), watchDirs: folders };
+      });
+    },
+  };
+}
+
+/** Code that reads a file beside its own must find it, wherever the bundle is. */
+function placesPlugin(): Plugin {
+  return {
+    name: "di-http-places",
+    setup(build) {
+      build.onLoad({ filter: SCRIPT, namespace: "file" }, async ({ path }) => {
+        const source = await readFile(path, "utf8");
+        if (!/import\.meta|__dirname|__filename/.test(source) && !source.includes(DISCOVERY)) return undefined;
+        const [file, folder, url] = [path, dirname(path), pathToFileURL(path)].map((place) => JSON.stringify(place));
+        return withDiscovered(build, path, {
+          "import.meta.url": url,
+          "import.meta.dirname": folder,
+          "import.meta.filename": file,
+          __dirname: folder,
+          __filename: file,
+        });
+      });
+    },
+  };
+}
+
+/** A program, and the options with which esbuild fills it in. Its bundle is removed when this process exits. */
+export async function prepareProgram(values: SourceValues): Promise<{ program: Program; options: BuildOptions }> {
+  const { files } = await findSources(values.controllers);
+  const folder = temporaryFolder(dirname(files[0]!));
+  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+
+  const program: Program = { bundle: join(folder, "program.mjs"), files, libraries: {} };
+  const options: BuildOptions = {
+    ...commonOptions(values),
+    entryPoints: ["di-http:entry"],
+    outfile: program.bundle,
+    platform: "node",
+    target: "node20",
+    // Without this, esbuild would prefer files meant for bundlers, which Node may not be able to run.
+    conditions: [],
+    sourcemap: true,
+    banner: { js: `const require = process.getBuiltinModule("module").createRequire(${JSON.stringify(files[0])});` },
+    plugins: [
+      entryPlugin(program, values.controllers),
+      cloudflarePlugin(),
+      packagesPlugin((specifier, file) => (program.libraries[file] = specifier)),
+      placesPlugin(),
+    ],
+  };
+  return { program, options };
+}
+
+export async function compileProgram(values: SourceValues): Promise<Program> {
+  const { program, options } = await prepareProgram(values);
+  await build(options).catch(rethrow);
+  return program;
+}

@@ -1,0 +1,83 @@
+// The process in which the user's code is loaded and described. Its output is kept apart, and it is always ended.
+import { once } from "node:events";
+import { setImmediate as tick, setTimeout as sleep } from "node:timers/promises";
+import { inspect } from "node:util";
+import { Failure, shown } from "../failure.js";
+import { Halt, importFiles, observe, sampleApps, Trace } from "../load/observe.js";
+import { restrain } from "../load/restrain.js";
+import { documentOf } from "./document.js";
+import { entryFacts } from "./entry.js";
+import type { Answer, Job, Report } from "./inspect.js";
+import { routeRows } from "./routes.js";
+import { subjectOf } from "./subject.js";
+import { graphOf, problemsOf } from "./wiring.js";
+
+/** In milliseconds: the time that work begun but not awaited, such as `main()`, gets to reach its `listen`. */
+const GRACE = 1500;
+
+const send = process.send!.bind(process);
+const exit = process.exit.bind(process);
+const [{ program, question, app }] = (await once(process, "message")) as [Job];
+const trace = new Trace();
+process.on("disconnect", () => exit(1));
+process.channel!.unref();
+
+function answer(message: Answer): void {
+  send({ "di-http": message }, () => exit(0));
+}
+
+function fail(error: unknown): void {
+  if (error instanceof Halt) return;
+  if (error instanceof Failure) return answer({ failure: error.message });
+  const thrown = error instanceof Error ? { message: String(error), stack: error.stack } : { message: inspect(error) };
+  answer({ thrown: { ...thrown, file: trace.file } });
+}
+
+async function load(): Promise<void> {
+  let onListen = (): void => {};
+  const listened = new Promise<void>((resolve) => (onListen = resolve));
+  const idle = once(process, "beforeExit");
+  const grace = (): Promise<void> => sleep(GRACE, undefined, { ref: false });
+  const samples = await sampleApps(program);
+  observe(samples, trace);
+  await restrain(program, samples, trace, onListen);
+
+  const imported = importFiles(program, trace).then(() => true);
+  // A server may wait for ever once it listens.
+  const finished = await Promise.race([imported, idle.then(() => false), listened.then(grace)]);
+  if (!finished && !trace.listens && !trace.served.size)
+    throw new Failure(`${shown(trace.file)} never finished loading: it awaits something that cannot happen.`);
+  await Promise.race([listened, idle, grace()]);
+  await tick();
+}
+
+async function report(): Promise<Report> {
+  const warnings: string[] = [];
+  const warn = (message: string): void => void warnings.push(message);
+  const subject = await subjectOf(program, trace, app);
+  return {
+    warnings,
+    routes: routeRows(subject),
+    problems: question.problems ? problemsOf(subject, program, warn) : undefined,
+    graph: question.graph && graphOf(subject, program, warn),
+    document: question.document && (await documentOf(subject, program, question.document, warn)),
+    entry: question.entry && entryFacts(subject, trace, Object.values(program.libraries), app),
+  } as Report;
+}
+
+Error.stackTraceLimit = 50;
+process.on("uncaughtException", fail).on("unhandledRejection", fail);
+process.exit = (code): never => {
+  // The usual end of `main().catch(...)`, which may have caught our own halt.
+  if (trace.halted || (trace.listens && !code)) throw new Halt();
+  const error = new Error(`process.exit(${code ?? ""}) was called while loading.`);
+  fail(error);
+  throw new Halt();
+};
+
+try {
+  await load();
+  answer({ report: await report() });
+} catch (error) {
+  fail(error);
+}

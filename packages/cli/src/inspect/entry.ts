@@ -1,0 +1,40 @@
+import { exportedApp, exportedExpress } from "../load/choose.js";
+import type { Trace } from "../load/observe.js";
+import type { Subject } from "./subject.js";
+
+export type Target = "node" | "worker" | "lambda";
+
+export interface ExportName {
+  readonly file: string;
+  /** The properties that lead from the module to the value. */
+  readonly name: readonly string[];
+}
+
+/** What `serve` and `build` need to know to start a program. */
+export interface EntryFacts {
+  /** The targets that it is a whole entry for, as it stands. */
+  readonly runsOn: readonly Target[];
+  readonly app?: ExportName;
+  readonly express?: ExportName;
+  readonly isRegistry: boolean;
+}
+
+const ADAPTERS = { node: "@di-http/express", worker: "@di-http/itty", lambda: "@di-http/lambda" } as const;
+
+export function entryFacts({ isRegistry }: Subject, trace: Trace, imported: string[], wanted?: string): EntryFacts {
+  const valueOf = (name: string): unknown => trace.exports.find((each) => each.name.join() === name)?.value;
+  const main = valueOf("default") as { fetch?: unknown; prototype?: { fetch?: unknown } } | undefined;
+  const shows = {
+    node: trace.listens,
+    worker: typeof (main?.fetch ?? main?.prototype?.fetch) === "function",
+    lambda: typeof valueOf("handler") === "function",
+  };
+  // Of a program that was halted, only the imports are known.
+  const runsOn = (Object.keys(ADAPTERS) as Target[]).filter(
+    (target) => shows[target] || (trace.halted && imported.includes(ADAPTERS[target])),
+  );
+  const [app, express] = [exportedApp(trace, wanted), exportedExpress(trace)].map(
+    (found) => found && { file: found.file, name: found.name },
+  );
+  return { runsOn, app, express, isRegistry };
+}

@@ -1,0 +1,80 @@
+import type { Class } from "@di-http/core";
+import { createApp, registry, type App, type RouteDefinition, type StartupProblem } from "@di-http/http";
+import { engineOf, loadRoutes, routesOf, typedEndpointsOf, type Engine } from "@di-http/http/internal";
+import type { Program } from "../compile/program.js";
+import { Failure, shown } from "../failure.js";
+import { exportedApp, servedApps } from "../load/choose.js";
+import type { Trace } from "../load/observe.js";
+
+/** An app with every route that it can serve. */
+export interface Part {
+  readonly app: Engine;
+  readonly routes: readonly RouteDefinition[];
+  /** Met while its lazy controllers loaded. */
+  readonly problems: readonly StartupProblem[];
+  /** `Sapling.resolve` made it. */
+  readonly isSapling: boolean;
+}
+
+/** What the commands describe. */
+export interface Subject {
+  /** With no app to go by, nothing is known of auth, versions or a prefix. */
+  readonly isRegistry: boolean;
+  readonly parts: readonly Part[];
+  /** The classes that may hold `TypedRouter` endpoints, which their own router serves. */
+  readonly holders: readonly Class<object>[];
+}
+
+export const isEndpoint = ({ method }: RouteDefinition): boolean => method !== "USE";
+
+/** One app for each container and version range, since routes of different ranges may share a path. */
+function appsOfRegistry(): App[] {
+  const groups = new Map<App["container"], Map<string | undefined, RouteDefinition[]>>();
+  for (const controller of registry.getTargets()) {
+    const { container } = createApp({ controllers: [controller] });
+    const ranges = groups.get(container) ?? groups.set(container, new Map()).get(container)!;
+    const routes = routesOf(controller);
+    // The registry also holds the middleware classes that come with Sapling, used or not.
+    for (const route of routes.some(isEndpoint) ? routes : []) {
+      const group = ranges.get(route.range) ?? ranges.set(route.range, []).get(route.range)!;
+      group.push({ ...route, stages: { ...route.stages, expand: undefined } });
+    }
+  }
+  return [...groups].flatMap(([container, ranges]) =>
+    Array.from(ranges.values(), (routes) => createApp({ container, routes, auth: [] })),
+  );
+}
+
+async function partOf(app: App, { resolved }: Trace): Promise<Part> {
+  const problems: StartupProblem[] = [];
+  return { app: engineOf(app), routes: await loadRoutes(app, problems), problems, isSapling: resolved.includes(app) };
+}
+
+function whyEmpty({ isRegistry, parts, holders }: Subject, { files }: Program): string {
+  const faults = parts.flatMap(({ app }) => app.problems().map(({ message }) => message));
+  if (faults.length) return faults.join("\n");
+  if (!isRegistry && !holders.length) return "The app has no controllers and no routes. List them in createApp().";
+  const empty = holders.filter((controller) => !routesOf(controller).length).map(({ name }) => name);
+  if (empty.length) return `No method of ${empty.join(", ")} has a route decorator such as @GET().`;
+  const where = files.length > 3 ? `The ${files.length} files loaded` : files.map(shown).join(", ");
+  return `${where}: no app from createApp() is exported or served, and no class has @Controller().`;
+}
+
+/** The exported app, or else the apps that the program serves, or else the registry. */
+export async function subjectOf(program: Program, trace: Trace, wanted: string | undefined): Promise<Subject> {
+  const exported = exportedApp(trace, wanted)?.value as App | undefined;
+  const own = exported ? [exported] : servedApps(trace);
+  const parts = await Promise.all((own.length ? own : appsOfRegistry()).map((app) => partOf(app, trace)));
+  const listed = parts
+    .flatMap(({ app, routes }) => [...(app.options.controllers ?? []), ...routes.map(({ controller }) => controller)])
+    .filter((each) => typeof each === "function")
+    .filter((each) => registry.getTargets().has(each));
+  const loose = [...registry.getTargets()].filter(
+    (each) => !own.length || (!exported && typedEndpointsOf(each).length),
+  );
+  const subject = { isRegistry: !own.length, parts, holders: [...new Set([...listed, ...loose])] };
+
+  if (parts.some(({ routes }) => routes.some(isEndpoint)) || subject.holders.flatMap(typedEndpointsOf).length)
+    return subject;
+  throw new Failure(`Found no route. ${whyEmpty(subject, program)}`);
+}

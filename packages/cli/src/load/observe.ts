@@ -1,0 +1,67 @@
+import { dirname } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { App, createApp } from "@di-http/http";
+import type { Engine } from "@di-http/http/internal";
+import { installed } from "../compile/installed.js";
+import type { Program } from "../compile/program.js";
+
+/** What a program did while it loaded. */
+export class Trace {
+  /** The file being imported. */
+  file = "";
+  readonly exports: { file: string; name: string[]; value: unknown }[] = [];
+  /** The apps that it handed to an adapter or started, each with the file that did. */
+  readonly served = new Map<App, string>();
+  /** One app for each `Sapling.resolve`. */
+  readonly resolved: App[] = [];
+  /** It asked to listen on a port. */
+  listens = false;
+  /** It was stopped before its end. */
+  halted = false;
+}
+
+/** An app from each copy of `@di-http/http` that the program may use. Their prototypes are the way to its own. */
+export async function sampleApps({ libraries }: Program): Promise<Engine[]> {
+  const copies = new Set(Object.keys(libraries).map((file) => installed("@di-http/http", dirname(file))));
+  const modules = [...copies].map(
+    (file) => import(pathToFileURL(file).href) as Promise<{ createApp: typeof createApp }>,
+  );
+  return (await Promise.all(modules)).map((module) => module.createApp() as Engine);
+}
+
+/** Notes the apps that reach an adapter, exported or not: every adapter begins by reading an app's routes. */
+export function observe(samples: readonly Engine[], trace: Trace): void {
+  for (const sample of samples) {
+    const prototype = Object.getPrototypeOf(sample) as Engine;
+    const routes = Object.getOwnPropertyDescriptor(prototype, "routes")!;
+    Object.defineProperty(prototype, "routes", {
+      get(this: Engine) {
+        if (!trace.served.has(this)) trace.served.set(this, trace.file);
+        return routes.get!.call(this) as unknown;
+      },
+    });
+  }
+}
+
+/** Thrown to end a file's loading early. It is no fault of the file's. */
+export class Halt extends Error {}
+
+/** Imports the program's files in turn, and notes what they export. */
+export async function importFiles({ bundle, files }: Program, trace: Trace): Promise<void> {
+  // A file that serves only when it is the main one is taken to be so.
+  process.argv.splice(1, Infinity, files.length === 1 ? files[0]! : bundle);
+  const { default: imports } = (await import(pathToFileURL(bundle).href)) as { default: (() => Promise<object>)[] };
+  for (const [at, file] of files.entries()) {
+    trace.file = file;
+    try {
+      const module: { default?: unknown } = await imports[at]!();
+      for (const [name, value] of Object.entries(module)) trace.exports.push({ file, name: [name], value });
+      // Such as `export default { app }`.
+      if (module.default?.constructor !== Object) continue;
+      for (const [name, value] of Object.entries(module.default))
+        trace.exports.push({ file, name: ["default", name], value });
+    } catch (error) {
+      if (!(error instanceof Halt)) throw error;
+    }
+  }
+}

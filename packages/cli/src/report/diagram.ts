@@ -1,0 +1,29 @@
+import type { Graph } from "@di-http/core";
+
+type Node = Graph["nodes"][number];
+
+const detailOf = ({ kind, lifetime }: Node): string =>
+  kind === "class" ? lifetime! : kind === "factory" ? `${lifetime} factory` : kind;
+
+export function mermaid({ nodes, edges }: Graph): string {
+  const escape = (text: string): string => text.replace(/["#&<>`\n]/g, (sign) => `#${sign.charCodeAt(0)};`);
+  const missing = nodes.filter(({ kind }) => kind === "missing");
+  return [
+    "flowchart LR",
+    ...nodes.map((node) => `  n${node.id}["${escape(node.name)}<br/>${detailOf(node)}"]`),
+    ...edges.map(({ from, to, via }) => `  n${from} ${via ? `-.->|${via}|` : "-->"} n${to}`),
+    ...missing.map(({ id }) => `  style n${id} stroke:#d00,stroke-dasharray:4`),
+  ].join("\n");
+}
+
+export function dot({ nodes, edges }: Graph): string {
+  const label = (node: Node): string => JSON.stringify(`${node.name}\n${detailOf(node)}`);
+  return [
+    "digraph dependencies {",
+    "  rankdir=LR;",
+    "  node [shape=box];",
+    ...nodes.map((node) => `  n${node.id} [label=${label(node)}${node.kind === "missing" ? ", color=red" : ""}];`),
+    ...edges.map(({ from, to, via }) => `  n${from} -> n${to}${via ? ` [label="${via}", style=dashed]` : ""};`),
+    "}",
+  ].join("\n");
+}

@@ -1,0 +1,49 @@
+import { expect, test } from "vitest";
+import { controller, project } from "./project.js";
+
+const read = async (url: string) => (await fetch(url, { headers: { connection: "close" } })).json();
+
+test.concurrent("serves an entry that listens by itself on the port asked for, and disposes when stopped", async () => {
+  const app = project({
+    "main.ts": `
+      import { Controller, createApp, GET, listen } from "@di-http/express";
+      @Controller() class A { @GET() read() { return "A"; } async [Symbol.asyncDispose]() { console.log("disposed"); } }
+      await listen(createApp({ controllers: [A] }), { port: 3999 });`,
+  });
+  const server = app.start("serve", "--port", "0");
+  const url = await server.url();
+  expect(url).not.toMatch(/:3999$/);
+  expect(await read(url)).toBe("A");
+  expect(await server.stop()).toMatchObject({ code: 0, stdout: `Serving 1 route at ${url}\ndisposed\n` });
+  expect(app.leftovers()).toEqual([]);
+});
+
+test.concurrent("fails when the app cannot start", async () => {
+  const app = project({ "app.ts": controller("A").replace("()", `({ deps: ["mailer"] })`) });
+  expect(await app.run("serve")).toMatchObject({ code: 1, stderr: expect.stringMatching(/cannot start[^]*mailer/) });
+});
+
+test.concurrent("--watch follows edits and new files, and outlives broken ones", async () => {
+  const app = project({ "api/a.ts": controller("A", "/a", "1") });
+  const server = app.start("serve", "api", "--watch", "--port", "0");
+  const url = await server.url();
+  expect(await read(`${url}/a`)).toBe(1);
+
+  app.write("api/a.ts", controller("A", "/a", "+"));
+  await server.next(/api\/a\.ts:5:\d+: Unexpected[^]*Waiting for a change/);
+  app.write("api/a.ts", `${controller("A", "/a")} throw new Error("not yet");`);
+  await server.next(/not yet[^]*Waiting for a change/);
+  expect(await read(`${url}/a`)).toBe(1);
+
+  app.write("api/a.ts", controller("A", "/a", "2"));
+  expect(await server.url()).toBe(url);
+  expect(await read(`${url}/a`)).toBe(2);
+
+  app.write("api/more/b.ts", controller("B", "/b"));
+  await server.next(/Serving 2 routes/);
+  expect(await read(`${url}/b`)).toBe("B");
+
+  await server.stop();
+  await expect(read(url)).rejects.toThrow("fetch failed");
+  expect(app.leftovers()).toEqual([]);
+});
