@@ -1,0 +1,237 @@
+import { execFileSync } from "node:child_process";
+import { generateKeyPairSync } from "node:crypto";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { inspect } from "node:util";
+import { Container, inject, token } from "@di-http/core";
+import { route } from "@di-http/http";
+import { bearerJwt } from "@di-http/http/auth";
+import { testFetch, WORKER_ENV } from "@di-http/itty";
+import { build } from "esbuild";
+import fc from "fast-check";
+import { createLocalJWKSet, importSPKI, SignJWT, UnsecuredJWT } from "jose";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { serve } from "./serve.js";
+
+const secret = "a-secret-of-at-least-thirty-two-bytes";
+const now = () => Math.floor(Date.now() / 1000);
+const sign = (claims, key = secret, header = {}) =>
+  new SignJWT(claims)
+    .setProtectedHeader({ alg: "HS256", ...header })
+    .sign(typeof key === "string" ? Buffer.from(key) : key);
+
+function guardedBy(options, container = new Container()) {
+  const routes = [route({ method: "GET", handler: ({ principal }) => principal })];
+  const served = serve({ auth: [bearerJwt(options)], routes }, container);
+  const show = async (jwt, scheme = "Bearer") =>
+    served.call("/", { headers: { authorization: `${scheme} ${await jwt}` } });
+  return { ...served, show, statusOf: async (jwt, scheme?) => (await show(jwt, scheme)).status };
+}
+
+function pairOf(type, options = {}) {
+  const { publicKey, privateKey } = generateKeyPairSync(type, options);
+  const pem = publicKey.export({ type: "spki", format: "pem" });
+  return { publicKey, privateKey, pem, jwk: publicKey.export({ format: "jwk" }) };
+}
+
+const rsa = pairOf("rsa", { modulusLength: 2048 });
+const [first, second] = [1, 2].map(() => pairOf("ec", { namedCurve: "P-256" }));
+const signedBy = ({ privateKey }, kid?, claims = {}) => sign(claims, privateKey, { alg: "ES256", kid });
+
+describe("with a secret", () => {
+  const good = { sub: "ann", iss: "us", aud: ["api", "web"], exp: now() + 600 };
+  const { show, call, statusOf, errors } = guardedBy({ secret, issuer: ["us"], audience: "api" });
+
+  test("the principal is the claims, with id and roles", async () => {
+    expect((await show(sign({ ...good, roles: ["a"] }), "bearer")).body).toEqual({ ...good, id: "ann", roles: ["a"] });
+  });
+
+  test.each([
+    ["has expired", () => sign({ ...good, exp: now() - 1 })],
+    ['"nbf" claim is not accepted', () => sign({ ...good, nbf: now() + 600 })],
+    ['"iss" claim is not accepted', () => sign({ ...good, iss: "them" })],
+    ['"aud" claim is missing', () => sign({ ...good, aud: undefined })],
+    ["not signed by a known key", () => sign(good, "another secret")],
+    ["algorithm is not accepted", () => new UnsecuredJWT(good).encode()],
+    ["algorithm is not accepted", () => signedBy(first, undefined, good)],
+    ["malformed", () => "a.b.c"],
+    ["malformed", () => ""],
+  ])("says when a token %s", async (reason, make) => {
+    const { status, body, headers } = await show(make());
+    expect([status, body.detail]).toEqual([401, expect.stringContaining(reason)]);
+    expect(headers.get("www-authenticate")).toBe('Bearer error="invalid_token"');
+  });
+
+  test("no token, or another scheme's, gets the plain challenge", async () => {
+    for (const { status, headers } of [await call("/"), await show(sign(good), "Bearers")]) {
+      expect([status, headers.get("www-authenticate")]).toEqual([401, "Bearer"]);
+    }
+  });
+
+  test("any header on a token is a 401 and logs nothing", async () => {
+    const [, payload, signature] = (await sign(good)).split(".");
+    const field = fc.oneof(fc.jsonValue(), fc.constantFrom("HS256", "HS512", ["b64"], ["x"], false));
+    const headers = fc.record({ alg: field, crit: field, b64: field, kid: field }, { requiredKeys: ["kid"] });
+    const refused = async (header) =>
+      (await statusOf(`${Buffer.from(JSON.stringify(header)).toString("base64url")}.${payload}.${signature}`)) === 401;
+    await fc.assert(fc.asyncProperty(headers, refused), { seed: 3 });
+    expect(errors).toEqual([]);
+  });
+
+  test("algorithms, requiredClaims and clockTolerance narrow or widen what passes", async () => {
+    const { statusOf } = guardedBy({ secret, algorithms: ["HS512"], requiredClaims: ["exp"], clockTolerance: 600 });
+    const late = { exp: now() - 5 };
+    expect(await statusOf(sign(late, secret, { alg: "HS512" }))).toBe(200);
+    expect(await statusOf(sign(late))).toBe(401);
+    expect(await statusOf(sign({}, secret, { alg: "HS512" }))).toBe(401);
+  });
+
+  test.each([
+    [undefined, { roles: "not admin" }, ["not admin"]],
+    [undefined, { roles: { admin: true } }, []],
+    ["scope", { scope: "read write", roles: ["admin"] }, ["read", "write"]],
+    ["realm_access.roles", { realm_access: { roles: ["a"] } }, ["a"]],
+    ["realm_access.roles", { roles: ["admin"] }, []],
+    ["https://example.com/roles", { "https://example.com/roles": ["a"] }, ["a"]],
+  ])("rolesClaim %j reads %j as %j", async (rolesClaim, claims, roles) => {
+    expect((await guardedBy({ secret, rolesClaim }).show(sign(claims))).body.roles).toEqual(roles);
+  });
+
+  test("another scheme, and a principal from an injected service", async () => {
+    const USERS = token("USERS", { factory: () => new Map([["ann", { name: "Ann" }]]) });
+    const options = { secret, scheme: "Token", deps: [USERS], principal: ({ sub }, _, users) => users.get(sub) };
+    const { show, statusOf } = guardedBy(options);
+    expect((await show(sign({ sub: "ann" }), "Token")).body).toEqual({ name: "Ann" });
+    expect([await statusOf(sign({ sub: "gone" }), "Token"), await statusOf(sign({ sub: "ann" }))]).toEqual([401, 401]);
+    expect(bearerJwt(options).securityScheme).toMatchObject({ type: "apiKey", in: "header", name: "Authorization" });
+  });
+
+  test.each([
+    ["a token", token("SECRET", { deps: [WORKER_ENV], factory: (env) => env.SECRET })],
+    ["a function", () => inject(WORKER_ENV).SECRET],
+  ])("comes from a Worker's env through %s", async (_, setting) => {
+    const init = { headers: { authorization: `Bearer ${await sign({})}` } };
+    const set = guardedBy({ secret: setting });
+    expect((await testFetch(set.app, { env: { SECRET: secret } })("/", init)).status).toBe(200);
+    const unset = guardedBy({ secret: setting });
+    expect((await testFetch(unset.app, { env: {} })("/", init)).status).toBe(500);
+    expect(unset.errors[0].message).toContain("bearerJwt's secret is empty or undefined");
+  });
+});
+
+describe("with a public key", () => {
+  test.each([
+    ["a PEM", () => rsa.pem],
+    ["a PEM with escaped line breaks", () => rsa.pem.replaceAll("\n", "\\n")],
+    ["a PEM file's bytes", () => Buffer.from(rsa.pem)],
+    ["a JWK", () => rsa.jwk],
+    ["a KeyObject", () => rsa.publicKey],
+    ["a CryptoKey", () => importSPKI(rsa.pem, "RS256")],
+  ])("as %s, takes its own tokens only", async (_, publicKey) => {
+    const { statusOf } = guardedBy({ publicKey: await publicKey() });
+    expect(await statusOf(sign({}, rsa.privateKey, { alg: "RS256", kid: "any" }))).toBe(200);
+    expect(await statusOf(signedBy(first))).toBe(401);
+    expect(await statusOf(sign({}, rsa.pem))).toBe(401);
+  });
+
+  test.each([
+    ["ES256", first],
+    ["EdDSA", pairOf("ed25519")],
+  ])("takes a PEM for %s", async (alg, { pem, privateKey }) => {
+    expect(await guardedBy({ publicKey: pem }).statusOf(sign({}, privateKey, { alg }))).toBe(200);
+  });
+
+  test("an unreadable PEM is the server's fault", async () => {
+    const { statusOf, errors } = guardedBy({ publicKey: "-----BEGIN PUBLIC KEY-----\nAAAA\n-----END PUBLIC KEY-----" });
+    expect([await statusOf(signedBy(first)), errors[0].message]).toEqual([500, expect.stringContaining("publicKey")]);
+  });
+});
+
+describe("with a key set", () => {
+  async function issuer(keys) {
+    const state = { keys, status: 200, requests: 0 };
+    const server = createServer((_, response) => {
+      state.requests++;
+      response.writeHead(state.status, { connection: "close" }).end(JSON.stringify({ keys: state.keys }));
+    }).listen(0, "127.0.0.1");
+    await once(server, "listening");
+    onTestFinished(() => void server.close());
+    return Object.assign(state, { url: `http://127.0.0.1:${server.address().port}/jwks?token=private` });
+  }
+
+  test.each([
+    ["an object", (set) => set],
+    ["jose's own", createLocalJWKSet],
+  ])("as %s, tries each key for a token that names none", async (_, wrap) => {
+    const { statusOf, show } = guardedBy({ jwks: wrap({ keys: [first.jwk, second.jwk] }) });
+    expect(await statusOf(signedBy(second))).toBe(200);
+    expect(await statusOf(signedBy(pairOf("ec", { namedCurve: "P-256" })))).toBe(401);
+    expect((await show(signedBy(second, undefined, { exp: 1 }))).body.detail).toContain("expired");
+  });
+
+  test("at a URL, is fetched once, and again when the keys have rotated", async () => {
+    const server = await issuer([{ ...first.jwk, kid: "1" }]);
+    const { statusOf } = guardedBy({ jwks: server.url });
+    expect(await Promise.all([1, 2, 3].map(() => statusOf(signedBy(first, "1"))))).toEqual([200, 200, 200]);
+    expect([await statusOf(signedBy(second, "2")), server.requests]).toEqual([401, 1]);
+
+    server.keys = [{ ...second.jwk, kid: "2" }];
+    vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 31_000 });
+    onTestFinished(() => void vi.useRealTimers());
+    expect([await statusOf(signedBy(second, "2")), await statusOf(signedBy(first, "1"))]).toEqual([200, 401]);
+  });
+
+  test.each([{ status: 500 }, { keys: "not a list" }])("an outage (%j) is a logged 503, then heals", async (fault) => {
+    const server = Object.assign(await issuer([first.jwk]), fault);
+    const { statusOf, errors } = guardedBy({ jwks: new URL(server.url) });
+    expect(await statusOf(signedBy(first))).toBe(503);
+    expect(errors.map(({ message }) => message)).toEqual([expect.stringMatching(/key set at .*\/jwks\.$/)]);
+    expect(inspect(errors)).not.toContain("private");
+    Object.assign(server, { status: 200, keys: [first.jwk] });
+    expect(await statusOf(signedBy(first))).toBe(200);
+  });
+});
+
+test.each([
+  [{}, "needs one of: secret, publicKey, jwks"],
+  [{ secret: undefined }, "secret is empty or undefined"],
+  [{ secret: "" }, "secret is empty or undefined"],
+  [{ secret: new Uint8Array() }, "secret is empty or undefined"],
+  [{ secret: rsa.pem }, "Give a public key as publicKey"],
+  [{ secret, jwks: { keys: [first.jwk] } }, "only one of them"],
+  [{ secret, algorithms: ["none"] }, "do not fit its secret"],
+  [{ secret, algorithms: [] }, "do not fit its secret"],
+  [{ secret, audience: "" }, "audience is empty or undefined"],
+  [{ secret, clockTolerance: NaN }, "clockTolerance"],
+  [{ publicKey: rsa.pem, algorithms: ["RS256", "HS256"] }, "do not fit its publicKey"],
+  [{ publicKey: rsa.privateKey }, "publicKey must be"],
+  [{ publicKey: secret }, "publicKey must be"],
+  [{ jwks: "undefined/.well-known/jwks.json" }, "jwks must be an http(s) URL"],
+  [{ jwks: { keys: [] } }, "jwks must be"],
+])("mistake %# is refused at once, without quoting the secret", (options, message) => {
+  expect(() => bearerJwt(options)).toThrow(message);
+  expect(() => bearerJwt(options)).not.toThrow(secret);
+});
+
+describe("jose", () => {
+  test("is bundled for bearerJwt only", async () => {
+    const hasJose = async (names) => {
+      const stdin = { contents: `export { ${names} } from "@di-http/http/auth";`, resolveDir: import.meta.dirname };
+      const { outputFiles } = await build({ stdin, bundle: true, format: "esm", write: false });
+      return outputFiles[0].text.includes("JWSInvalid");
+    };
+    expect([await hasJose("basicAuth, apiKey"), await hasJose("bearerJwt")]).toEqual([false, true]);
+  });
+
+  test("is not loaded by importing the others", () => {
+    const hook = `export const resolve = (name, context, next) => { if (/^jose/.test(name)) throw Error("jose"); return next(name, context); }`;
+    const program = `
+      (await import("node:module")).register(${JSON.stringify(`data:text/javascript,${hook}`)});
+      const { apiKey, bearerJwt } = await import("@di-http/http/auth");
+      const request = { headers: { "x-api-key": "k", authorization: "Bearer a.b.c" } };
+      console.log(!!(await apiKey({ keys: "k" }).authenticate(request)));
+      await bearerJwt({ secret: "s" }).authenticate(request).catch((error) => console.log(error.message));`;
+    const output = execFileSync(process.execPath, ["--input-type=module", "-e", program], { encoding: "utf8" });
+    expect(output).toBe("true\njose\n");
+  });
+});
