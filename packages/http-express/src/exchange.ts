@@ -12,9 +12,13 @@ import {
   type Soon,
 } from "@di-http/http/internal";
 import type { NextFunction, Request, Response } from "express";
-import { readBody } from "./read.js";
+import { isClosed, onClose } from "./client.js";
+import { plainView, readBody } from "./read.js";
 import { send, setHeaders } from "./send.js";
 import { hostOf, type Host } from "./server/host.js";
+import { pathOf, searchOf, urlOf } from "./target.js";
+
+export { pathOf, searchOf };
 
 /** Set on a request whose body di-http has read, for the layers after it. */
 const SENT_BODY = Symbol.for("di-http.sent-body");
@@ -24,23 +28,6 @@ const PARSED = Symbol.for("di-http.parsed-body");
 
 type Marked = Request & { [SENT_BODY]?: Promise<Uint8Array>; [PARSED]?: true };
 type ExpressHandler = (request: Request, response: Response, next: NextFunction) => unknown;
-
-/** The path as Express's router sees it. Express parses a URL only when it is an unusual one, and so does this. */
-export function pathOf(request: Request): string {
-  const { url } = request;
-  if (url.charCodeAt(0) !== 0x2f || url.includes("#")) return request.path ?? "";
-  const mark = url.indexOf("?");
-  return mark < 0 ? url : url.slice(0, mark);
-}
-
-/** The query to parse: none when the Express app has chosen a parser of its own. */
-export function searchOf(request: Request): string {
-  const mark = request.url.indexOf("?");
-  if (mark < 0) return "";
-  // Express 4, which alone has `request.param`, has a different default.
-  const isDefault = request.app?.get("query parser") === ("param" in request ? "extended" : "simple");
-  return isDefault || !request.app ? request.url.slice(mark + 1).split("#", 1)[0]! : "";
-}
 
 /** A request on Express, where the `HttpRequest` is Express's own request. */
 export class ExpressExchange extends Exchange {
@@ -53,6 +40,8 @@ export class ExpressExchange extends Exchange {
   /** What a handler passed to `next` to hand the request on. */
   #passed: { signal: unknown } | undefined;
   #state: "open" | "ending" | "ended" = "open";
+  /** Undoes `hold`. */
+  #release: (() => void) | undefined;
 
   constructor(app: Engine, request: Request, response: Response, next?: NextFunction) {
     super(app, request as unknown as HttpRequest, request.method, pathOf(request), searchOf(request));
@@ -67,11 +56,7 @@ export class ExpressExchange extends Exchange {
   }
 
   get url(): URL {
-    const { protocol, originalUrl, headers } = this.request;
-    const origin = `${protocol}://${headers.host}`;
-    // A Host header that is no host must not be able to pose as a path, or to throw.
-    const base = URL.canParse(origin) ? new URL(origin).origin : `${protocol}://localhost`;
-    return new URL(originalUrl.startsWith("/") ? base + originalUrl : originalUrl, base);
+    return urlOf(this.request);
   }
 
   /** Follows Express's `trust proxy` setting. */
@@ -80,15 +65,17 @@ export class ExpressExchange extends Exchange {
   }
 
   header(name: string): string | undefined {
-    const value: unknown = this.request.headers[name];
+    const value = this.request.headers[name] as string | string[] | undefined;
     return value === undefined || typeof value === "string" ? value : [value].flat().join(", ");
   }
 
   protected read(limit: number): Soon<Content> {
     const { request } = this;
-    if (request[SENT_BODY] || !request.readableEnded) return (request[SENT_BODY] ??= readBody(request, limit));
-    if (request.body instanceof Uint8Array) return request.body;
-    if (!request.readableDidRead) return "";
+    if (request[SENT_BODY]) return request[SENT_BODY];
+    if (request.readableEnded && request.body instanceof Uint8Array) return plainView(request.body);
+    // What is left of a body that something else has begun to read would pass for all of it.
+    if (!request.readableDidRead)
+      return request.readableEnded ? "" : (request[SENT_BODY] = readBody(request, this.response, limit));
     throw new Error("Other middleware has consumed the body. Mount this route before it, or use express.raw().");
   }
 
@@ -102,8 +89,11 @@ export class ExpressExchange extends Exchange {
       request.body = undefined;
       return false;
     }
-    // `express.raw()` has read the body but not parsed it.
-    if (parsed instanceof Uint8Array) return false;
+    if (parsed instanceof Uint8Array) {
+      // `express.raw()` has read the body, and inflated it, but not parsed it.
+      if (parsed.length !== Number(this.header("content-length"))) delete request.headers["content-encoding"];
+      return false;
+    }
     const type = this.header("content-type");
     if (this.app.options.serializer && parsed !== undefined && isJson(mediaTypeOf(type)))
       request.body = jsonOf(JSON.stringify(parsed), "", this);
@@ -137,9 +127,11 @@ export class ExpressExchange extends Exchange {
 
   protected override watchClient(): void {
     const { response } = this;
-    const check = (): void => void (response.writableEnded || this.abort());
-    if (response.destroyed) check();
-    else response.on("close", check);
+    const check = (): void => {
+      if (!response.writableEnded) this.abort();
+    };
+    if (isClosed(response)) check();
+    else onClose(response, check);
   }
 
   override invoke(handler: (...args: never[]) => unknown, self: unknown): unknown {
@@ -148,13 +140,26 @@ export class ExpressExchange extends Exchange {
     if (!this.route!.needsExpress) return (handler as ExpressHandler).call(self, request, response, this.next!);
 
     return new Promise((resolve, reject) => {
+      let isSettled = false;
+      const succeed = (result: unknown): void => {
+        isSettled = true;
+        resolve(result);
+      };
+      // A failure that comes too late to be the answer must still be heard of.
+      const fail = (error: unknown): void => {
+        if (isSettled) this.report(error);
+        else reject(error);
+        isSettled = true;
+      };
       const done = (): void => {
+        if (isSettled) return;
         this.answered = true;
-        resolve(new ResponseEntity(undefined, {}, response.statusCode));
+        succeed(new ResponseEntity(undefined, {}, response.statusCode));
       };
       const next: NextFunction = (signal?: unknown) => {
-        if (signal && signal !== "route" && signal !== "router") return reject(signal);
-        if (!this.next) return reject(new ResponseStatusError(404, `No route matches ${this.method} ${this.path}.`));
+        if (signal && signal !== "route" && signal !== "router") return fail(signal);
+        if (!this.next) return fail(new ResponseStatusError(404, `No route matches ${this.method} ${this.path}.`));
+        if (isSettled) return;
         this.#passed = { signal };
         done();
       };
@@ -162,13 +167,17 @@ export class ExpressExchange extends Exchange {
       request.next ??= next;
       // With nothing returned, it will answer through the response or call `next`, perhaps much later.
       const conclude = (result: unknown): void => {
-        if (result !== undefined && result !== response && !response.headersSent) resolve(result);
-        else if (response.writableEnded || response.destroyed) done();
-        else response.on("close", done);
+        if (result !== undefined && result !== response && !response.headersSent) succeed(result);
+        else if (response.writableEnded || isClosed(response)) done();
+        else onClose(response, done);
       };
-      const result = (handler as ExpressHandler).call(self, request, response, next);
-      if (isPending(result)) result.then(conclude, reject);
-      else conclude(result);
+      try {
+        const result = (handler as ExpressHandler).call(self, request, response, next);
+        if (isPending(result)) result.then(conclude, fail);
+        else conclude(result);
+      } catch (error) {
+        fail(error);
+      }
     });
   }
 
@@ -182,19 +191,43 @@ export class ExpressExchange extends Exchange {
     this.next!(passed?.signal);
   }
 
+  /** Its scope is disposed, or soon will be. */
+  get hasEnded(): boolean {
+    return this.#state === "ended";
+  }
+
+  /** An earlier layer may have tied the end to the response's. This keeps the scope open for a route whose client leaves. */
+  hold(): void {
+    if (this.#state !== "open" && !this.#release)
+      this.waitUntil(new Promise<void>((resolve) => (this.#release = resolve)));
+  }
+
   /** Ends the exchange once something else has finished the response. */
   endWithResponse(): void {
     const { response } = this;
-    if (response.writableEnded || response.destroyed) return this.end();
+    if (response.writableEnded) return this.end();
+    this.#letGo();
     if (this.#state !== "open") return;
     this.#state = "ending";
-    response.on("close", () => {
+    // The caller may yet give the exchange work to wait for.
+    if (isClosed(response)) return queueMicrotask(() => this.#close());
+    onClose(response, () => {
       this.status = response.statusCode;
-      this.end();
+      this.#close();
     });
   }
 
   end(): void {
+    this.#letGo();
+    this.#close();
+  }
+
+  #letGo(): void {
+    this.#release?.();
+    this.#release = undefined;
+  }
+
+  #close(): void {
     if (this.#state === "ended") return;
     this.#state = "ended";
     const work = this.finish();

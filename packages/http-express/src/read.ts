@@ -1,22 +1,31 @@
-import type { IncomingMessage } from "node:http";
-import { cutShort, tooLarge } from "@di-http/http/internal";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { append, cutShort, tooLarge } from "@di-http/http/internal";
+
+/** A plain view, as on every other host: a Buffer would serialize and slice differently. */
+export function plainView(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
 
 /** A Node request's body, refused as soon as it passes `limit`. */
-export function readBody(request: IncomingMessage, limit: number): Promise<Uint8Array> {
+export function readBody(request: IncomingMessage, response: ServerResponse, limit: number): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {
     if (request.destroyed) return reject(cutShort());
-    let chunks: Buffer[] = [];
+    let bytes: Uint8Array | undefined;
     let size = 0;
     request.on("data", (chunk: Buffer) => {
-      if (size > limit) return;
-      if ((size += chunk.length) <= limit) return void chunks.push(chunk);
-      chunks = [];
-      reject(tooLarge(limit));
+      const at = size;
+      if (at > limit) return;
+      if ((size += chunk.length) > limit) {
+        bytes = undefined;
+        // An error handler may answer with any status.
+        response.on("finish", () => discardRest(request));
+        return reject(tooLarge(limit));
+      }
+      bytes = bytes ? append(bytes, at, chunk) : chunk;
     });
     request.on("end", () => {
-      const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
-      // A plain view, as on every other host: a Buffer would serialize and slice differently.
-      resolve(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
+      if (!bytes) resolve(new Uint8Array(0));
+      else resolve(bytes.length === size ? plainView(bytes) : bytes.slice(0, size));
     });
     request.on("close", () => request.readableEnded || reject(cutShort()));
     request.resume();

@@ -1,5 +1,6 @@
 import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
-import { isChunks, JSON_HEADERS, type Chunks, type Reply } from "@di-http/http/internal";
+import { ignore, isChunks, JSON_HEADERS, type Chunks, type Reply } from "@di-http/http/internal";
+import { isClosed, onClose } from "./client.js";
 import type { ExpressExchange } from "./exchange.js";
 import { discardRest } from "./read.js";
 
@@ -18,40 +19,57 @@ export function setHeaders(response: ServerResponse, headers: Reply["headers"]):
   }
 }
 
+/** A length that is wrong would hang the client, or spill into the next response on its connection. */
+function wrongLength(declared: number): Error {
+  return new Error(`The streamed body does not have the ${declared} bytes that its Content-Length declares.`);
+}
+
 /** Writes chunks as fast as the client reads them. */
 async function pump(chunks: Chunks, response: ServerResponse, exchange: ExpressExchange): Promise<void> {
+  const declared = Number(response.getHeader("content-length"));
+  const cutOff = (): void => void chunks.cancel().then(() => exchange.end());
+  let isWhole = false;
   let wake: (() => void) | undefined;
   // One lasting listener: compression moves `drain` listeners to its own stream, where `once` cannot remove them.
-  response.on("drain", () => wake?.());
-  response.on("close", () => {
+  // A quick client drains within the same turn of the event loop, which would then serve nobody else.
+  response.on("drain", () => wake && setImmediate(wake));
+  onClose(response, () => {
     wake?.();
-    if (!response.writableEnded) void chunks.cancel().then(() => exchange.end());
+    if (!isWhole) cutOff();
   });
-  response.flushHeaders();
 
   try {
-    for (let next = await chunks.read(); !response.destroyed; next = await chunks.read()) {
+    response.flushHeaders();
+    for (let size = 0; !isClosed(response);) {
+      // A failure of the source is logged already.
+      const next = await chunks.read().catch(ignore);
+      if (!next || isClosed(response) || response.writableEnded) break;
+      if (next.done ? size < declared : (size += next.value!.length) > declared) throw wrongLength(declared);
       if (next.done) {
         response.end();
         // Under compression or a session, `end` takes effect later.
+        isWhole = true;
         return exchange.end();
       }
       if (!response.write(next.value)) await new Promise<void>((resolve) => (wake = resolve));
-      if (response.destroyed) return;
     }
-  } catch {
-    // Already logged. Cutting the connection is the only way left to tell the client.
-    response.destroy();
+  } catch (error) {
+    exchange.report(error);
   }
+  // Cutting the connection is the only way left to tell the client.
+  if (!response.writableEnded) response.destroy();
+  cutOff();
 }
 
 /** Sends a reply and ends the exchange. */
 export function send({ status, headers, body }: Reply, exchange: ExpressExchange): void {
   const { response } = exchange;
-  if (response.headersSent || response.destroyed) {
+  if (response.headersSent || isClosed(response)) {
     if (isChunks(body)) exchange.waitUntil(body.cancel());
     if (response.headersSent) exchange.status = response.statusCode;
-    if (!exchange.answered && status >= 400 && !response.writableEnded) response.destroy();
+    // A handler that began its own answer and then failed leaves one that nobody will finish.
+    const isAbandoned = !exchange.answered && (status >= 400 || exchange.route?.needsExpress);
+    if (isAbandoned && !response.writableEnded) response.destroy();
     return exchange.endWithResponse();
   }
   if (exchange.host?.closing) response.shouldKeepAlive = false;

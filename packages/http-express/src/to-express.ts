@@ -4,22 +4,37 @@ import type { RequestHandler } from "express";
 import { ExpressExchange } from "./exchange.js";
 import { carrying } from "./server/host.js";
 
-/** Concludes an exchange when its reply is ready. Should other middleware's hooks throw while it is sent, the process lives. */
+/** For what no error handler can answer, such as another middleware's hook that throws during the send. The process lives. */
+function abandon(error: unknown, exchange: ExpressExchange): void {
+  exchange.report(error);
+  exchange.response.destroy();
+  exchange.end();
+}
+
+/** Concludes an exchange when its reply is ready. */
 export function deliver(reply: Soon<Reply | undefined>, exchange: ExpressExchange): void {
-  if (isPending(reply)) return void reply.then((ready) => deliver(ready, exchange));
+  exchange.hold();
+  if (isPending(reply)) {
+    return void reply.then(
+      (ready) => deliver(ready, exchange),
+      (error) => abandon(error, exchange),
+    );
+  }
   try {
     exchange.conclude(reply);
   } catch (error) {
-    exchange.report(error);
-    exchange.response.destroy();
-    exchange.end();
+    abandon(error, exchange);
   }
 }
 
 export function handlerOf(app: Engine, mounted: boolean): RequestHandler {
   return (request, response, next) => {
     const exchange = new ExpressExchange(app, request, response, mounted ? next : undefined);
-    deliver(app.handle(exchange, mounted), exchange);
+    try {
+      deliver(app.handle(exchange, mounted), exchange);
+    } catch (error) {
+      abandon(error, exchange);
+    }
   };
 }
 

@@ -1,6 +1,6 @@
 import { createServer, IncomingMessage, ServerResponse, type RequestListener, type Server } from "node:http";
 import { createFields, type Engine } from "@di-http/http/internal";
-import express, { type Express, type Request, type Response } from "express";
+import type { Express, Request, Response } from "express";
 import { handlerOf } from "../to-express.js";
 
 /**
@@ -27,8 +27,7 @@ export function serverForExpress(app: Express): Server {
 }
 
 /** Handlers still get Express's request and response, but no router stands between Node and the app. */
-export function serverForApp(app: Engine): Server {
-  const owner = express();
+export function serverForApp(app: Engine, owner: Express): Server {
   const handle = handlerOf(app, false);
   const withOwnQuery = Object.create(owner.request, { query: { value: undefined, writable: true } }) as object;
 

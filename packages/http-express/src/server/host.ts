@@ -4,6 +4,9 @@ import type { Engine } from "@di-http/http/internal";
 const HOST = Symbol.for("di-http.host");
 const CARRIED = Symbol.for("di-http.carried-app");
 
+/** Those not disposed yet. One app may be served on several ports. */
+const hosts = new Set<Host>();
+
 /** What a server made by `listen` must wait for, and then dispose, when it closes. */
 export class Host {
   readonly apps: Set<Engine>;
@@ -14,6 +17,7 @@ export class Host {
   constructor(server: Server, apps: Iterable<Engine>) {
     this.apps = new Set(apps);
     Object.assign(server, { [HOST]: this });
+    hosts.add(this);
   }
 
   /** An app inside an Express sub-app shows itself only when it serves a request. */
@@ -24,6 +28,16 @@ export class Host {
 
   leave(): void {
     this.active--;
+  }
+
+  /** Disposes the apps that no other server has. One at a time, so that each sees which of the others are still running. */
+  async dispose(): Promise<void> {
+    const errors: unknown[] = [];
+    hosts.delete(this);
+    const own = [...this.apps].filter((app) => ![...hosts].some(({ apps }) => apps.has(app)));
+    for (const app of own) await app.dispose().catch((error: unknown) => errors.push(error));
+    if (errors.length)
+      throw errors.length > 1 ? new AggregateError(errors, "Several apps failed to dispose.") : errors[0];
   }
 }
 

@@ -3,10 +3,11 @@ import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { App } from "@di-http/http";
 import { connect, ignore } from "@di-http/http/internal";
-import type { Express } from "express";
+import express, { type Express } from "express";
 import { serverForApp, serverForExpress } from "./create.js";
 import { appsIn, Host } from "./host.js";
-import { closeOnSignal, closerOf, disposeAll } from "./shutdown.js";
+import { closerOf } from "./shutdown.js";
+import { closeOnSignal } from "./signals.js";
 
 export interface ListenOptions {
   /** 3000 by default; 0 picks a free one. Text is taken too, as `process.env.PORT` gives it. */
@@ -17,6 +18,8 @@ export interface ListenOptions {
   deadline?: number;
   /** `false` leaves SIGTERM and SIGINT to you. */
   signals?: boolean;
+  /** Whose `X-Forwarded-For` and `X-Forwarded-Proto` to believe, as Express's `trust proxy`: a number of hops, or addresses. */
+  trustProxy?: boolean | number | string | readonly string[];
 }
 
 export interface Listening extends AsyncDisposable {
@@ -33,6 +36,11 @@ function portOf(given: number | string): number {
   throw new RangeError(`A port is a whole number from 0 to 65535, not ${JSON.stringify(given)}.`);
 }
 
+function deadlineOf(given: number): number {
+  if (typeof given === "number" && given >= 0) return given;
+  throw new RangeError(`A deadline is a number of milliseconds, 0 or more, not ${String(given)}.`);
+}
+
 function urlOf({ address, port }: AddressInfo): string {
   const host =
     address === "0.0.0.0" || address === "::" ? "localhost" : address.includes(":") ? `[${address}]` : address;
@@ -47,18 +55,23 @@ function urlOf({ address, port }: AddressInfo): string {
  */
 export async function listen(target: App | Express, options: ListenOptions = {}): Promise<Listening> {
   const port = portOf(options.port ?? 3000);
+  const deadline = deadlineOf(options.deadline ?? 10_000);
   const apps = typeof target === "function" ? appsIn(target) : [connect(target, "express")];
-  const server = typeof target === "function" ? serverForExpress(target) : serverForApp(apps[0]!);
+  const owner = typeof target === "function" ? target : express();
+  if (options.trustProxy !== undefined) owner.set("trust proxy", options.trustProxy);
+  const server = owner === target ? serverForExpress(owner) : serverForApp(apps[0]!, owner);
   const host = new Host(server, apps);
-  const shutDown = closerOf(server, host, options.deadline ?? 10_000);
-  const wasStarted = apps.some((app) => app.started);
+  const shutDown = closerOf(server, host, deadline);
+  const startedBefore = apps.filter((app) => app.started);
 
   try {
     for (const app of apps) await app.start();
-    await once(server.listen(port, options.host ?? "127.0.0.1"), "listening");
+    // To Node an empty host, as an unset variable may give, means every interface.
+    await once(server.listen(port, options.host || "127.0.0.1"), "listening");
   } catch (error) {
     // What was opened for this server would otherwise keep a process alive that serves nothing.
-    if (!wasStarted) await disposeAll(host).catch(ignore);
+    for (const app of startedBefore) host.apps.delete(app);
+    await host.dispose().catch(ignore);
     throw error;
   }
 
