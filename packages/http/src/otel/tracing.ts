@@ -59,7 +59,7 @@ export function tracing({ tracer: given, flush }: TracingOptions = {}): Middlewa
 
     // With each error, whether it came after the status was settled, as a broken stream's does.
     const errors = new Map<unknown, boolean>();
-    (exchange as Exchange & { onError?: (error: unknown) => void }).onError = (error) => {
+    exchange.onError = (error) => {
       if (!isStatusError(error) || error.status >= 500) errors.set(error, errors.get(error) ?? exchange.status > 0);
     };
     exchange.onEnd(() => {
