@@ -17,8 +17,11 @@ export interface App extends AsyncDisposable {
   dispose(): Promise<void>;
 }
 
+/** The empty tuple has a literal inferred as a tuple, which spares the compiler comparing each pair of its classes. */
+type List<T> = readonly [] | readonly T[];
+
 export interface AppOptions {
-  controllers?: readonly (Class<object> | LazyControllers)[];
+  controllers?: List<Class<object> | LazyControllers>;
   /** Routes made by `route()`, and lists of them such as `health()` and `docs()` give. */
   routes?: readonly (RouteDefinition | readonly RouteDefinition[])[];
   /** Defaults to the container named by a controller's decorator, or else to `useContainer()`. */

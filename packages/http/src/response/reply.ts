@@ -73,6 +73,8 @@ export function toReply(result: unknown, exchange: Exchange): Reply {
   // The adapter counts the bytes it has; only a stream's length, or the one that HEAD reports, is taken on trust.
   if (isEmpty || (!isChunks(body) && (body !== undefined || exchange.method !== "HEAD")))
     delete headers["content-length"];
+  // Unlike 204 and 304, a 205 does not tell the client by itself that nothing follows.
+  if (status === 205) headers["content-length"] = "0";
   if (!isEmpty && exchange.method !== "HEAD") return { status, headers, body };
 
   if (isChunks(body)) exchange.waitUntil(body.cancel());

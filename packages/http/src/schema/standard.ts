@@ -33,7 +33,9 @@ export function keysOf({ path = [] }: SchemaIssue): PropertyKey[] {
   return Array.from(path, (step) => (typeof step === "object" ? step.key : step));
 }
 
-/** An issue's place, as `user.name`; empty for the value as a whole. */
+/** An issue's place, as `user.name`; empty for the value as a whole. A key is cut short, since a client may have chosen it. */
 export function pathOf(issue: SchemaIssue): string {
-  return keysOf(issue).map(String).join(".");
+  return keysOf(issue)
+    .map((key) => String(key).slice(0, 100))
+    .join(".");
 }
