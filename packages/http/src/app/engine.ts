@@ -51,7 +51,7 @@ export class Engine implements App {
   #singletons = new Set<Key<unknown>>();
 
   constructor(options: AppOptions) {
-    const controllers = options.controllers ?? [];
+    const controllers = [...(options.controllers ?? [])];
     const declared = controllers
       .map((entry) => typeof entry === "function" && controllerOptionsOf(entry).container)
       .find(Boolean);
