@@ -1,0 +1,13 @@
+import type { Schema } from "@di-http/http";
+import type { JsonSchema, Side } from "../schema/json-schema.js";
+import type { SecuritySchemes } from "./security.js";
+
+/** What the operations of one document share. */
+export interface Context {
+  /** `part` says where in the operation the schema is, such as `body`. */
+  describe(schema: Schema, side: Side, part: string): JsonSchema;
+  /** A reference to the schema of the pipeline's own errors. */
+  readonly problem: JsonSchema;
+  readonly schemes: SecuritySchemes;
+  warn(message: string): void;
+}

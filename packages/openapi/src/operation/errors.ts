@@ -1,0 +1,97 @@
+import { ParserError, type Catcher, type RouteSchemaOptions } from "@di-http/http";
+import { describeMember, JSON_TYPE, notesOf, PROBLEM } from "@di-http/http/internal";
+import type { Endpoint } from "../document/endpoints.js";
+import { distinct, object, union } from "../schema/json-schema.js";
+import type { Content } from "./content.js";
+import type { Context } from "./context.js";
+import { bodiesOf } from "./request-body.js";
+import { contentOf, type Responses } from "./responses.js";
+
+export const ANY_CONTENT: Content = { "*/*": { schema: {} } };
+
+/** The refusals that only some routes can give. */
+const CONDITIONAL = new Set([400, 401, 403, 413, 415]);
+
+/** Why an endpoint may refuse a request before its handler runs, by status. */
+function refusalsOf(endpoint: Endpoint): Responses {
+  const { route, options } = endpoint;
+  const hasBody = bodiesOf(endpoint).length > 0;
+  const refusals: Responses = {};
+  if (hasBody || route.params || route.query || route.headers || route.cookies)
+    refusals[400] = { description: "The request is not valid" };
+  if (options.auth ? !route.public : route.roles) {
+    const headers = { "WWW-Authenticate": { schema: { type: "string" } } };
+    refusals[401] = { description: "The credentials are missing or wrong", headers };
+  }
+  if (route.roles?.length) refusals[403] = { description: `The caller needs the role ${route.roles.join(" or ")}` };
+  if (hasBody) {
+    refusals[413] = { description: "The body is too large" };
+    refusals[415] = { description: "The body's media type or encoding is not supported" };
+  }
+  return refusals;
+}
+
+interface Handler {
+  /** It is given the errors that the pipeline refuses a request with. */
+  readonly takesRefusals: boolean;
+  /** What `@RouteSchema` on its class, or on its `handle` method, says that it answers. */
+  readonly responses: RouteSchemaOptions["responses"];
+}
+
+function handlerOf(catcher: Catcher): Handler {
+  const [type, handler] = typeof catcher === "object" ? catcher : [undefined, catcher];
+  return {
+    takesRefusals: !type || type === ParserError || ParserError.prototype instanceof type,
+    responses: describeMember(notesOf(handler), "handle").docs?.route?.responses,
+  };
+}
+
+/** Bodies that may come in place of each other. */
+function either(...contents: (Content | undefined)[]): Content {
+  const entries = contents.flatMap((content) => Object.entries(content ?? {}));
+  const types = [...new Set(entries.map(([type]) => type))];
+  return Object.fromEntries(
+    types.map((type) => {
+      const all = entries.filter(([other]) => other === type).map(([, { schema }]) => schema);
+      return [type, { schema: union(distinct(all)) }];
+    }),
+  );
+}
+
+/** An endpoint's errors: those with a known status, and what the body of any other may be. */
+export function errorsOf(endpoint: Endpoint, context: Context): { responses: Responses; content: Content } {
+  const { route, options, isTyped, passesErrorsOn } = endpoint;
+  const handlers = [...route.catches.flat(), ...(options.errorHandlers ?? [])].map(handlerOf);
+  const unknown = handlers.filter(({ responses }) => !responses);
+  const standard: Content = isTyped
+    ? { [JSON_TYPE]: { schema: object([["error", { type: "string" }]]) } }
+    : { [PROBLEM]: { schema: context.problem } };
+  const refusals = refusalsOf(endpoint);
+  const responses: Responses = {};
+  const answers: Content[] = [];
+
+  for (const { statusCode: status, description, schema } of handlers.flatMap(({ responses }) => responses ?? [])) {
+    const content =
+      schema && contentOf(endpoint, status, context.describe(schema, "output", `response ${status}`), context);
+    if (content) answers.push(content);
+    if (CONDITIONAL.has(status) && !refusals[status]) continue;
+    const known = responses[status] ?? refusals[status];
+    responses[status] = {
+      ...known,
+      description: description ?? known?.description,
+      content: either(known?.content, content ?? standard),
+    };
+  }
+  // A handler that takes refusals and lists its answers has the last word on their statuses.
+  if (!handlers.some((handler) => handler.takesRefusals && handler.responses)) {
+    const isOpen = passesErrorsOn || unknown.some(({ takesRefusals }) => takesRefusals);
+    for (const [status, refusal] of Object.entries(refusals)) {
+      const content = either(responses[status]?.content, standard, isOpen ? ANY_CONTENT : undefined);
+      responses[status] = { ...refusal, ...responses[status], content };
+    }
+  }
+  return {
+    responses,
+    content: either(...answers, standard, passesErrorsOn || unknown.length ? ANY_CONTENT : undefined),
+  };
+}

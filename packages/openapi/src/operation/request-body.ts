@@ -1,0 +1,39 @@
+import type { BodyDefinition } from "@di-http/http";
+import { FORM, isJson, JSON_TYPE, MULTIPART } from "@di-http/http/internal";
+import type { Endpoint } from "../document/endpoints.js";
+import { ABSENT, resolved, type JsonSchema } from "../schema/json-schema.js";
+import { opaque, type Content } from "./content.js";
+import type { Context } from "./context.js";
+
+/** The bodies that an endpoint takes. A `TypedRouter` knows their media type but not their shape. */
+export function bodiesOf({ route, method, isTyped }: Endpoint): readonly BodyDefinition[] {
+  if (!isTyped) return route.bodies ?? [];
+  const type = (route.handler as { multipart?: boolean }).multipart ? MULTIPART : JSON_TYPE;
+  return ["post", "put", "patch"].includes(method) ? [{ type }] : [];
+}
+
+/** The media type of each part that must have one. */
+function encodingOf(schema: JsonSchema): object | undefined {
+  const typed = Object.entries(resolved(schema).properties ?? {}).flatMap(([name, field]) => {
+    const { contentMediaType: contentType } = resolved((resolved(field).items ?? field) as JsonSchema);
+    return contentType ? [[name, { contentType }] as const] : [];
+  });
+  return typed.length ? Object.fromEntries(typed) : undefined;
+}
+
+export function requestBodyOf(
+  endpoint: Endpoint,
+  context: Context,
+): { required: boolean; content: Content } | undefined {
+  const bodies = bodiesOf(endpoint).map(({ type, schema }) => ({
+    type,
+    schema: schema ? context.describe(schema, "input", "body") : { [ABSENT]: !endpoint.isTyped },
+  }));
+  if (!bodies.length) return undefined;
+  const content = bodies.map(({ type, schema }): [string, Content[string]] => {
+    if (type === MULTIPART) return [type, { schema, encoding: encodingOf(schema) }];
+    return [type, { schema: isJson(type) || type === FORM ? schema : opaque(type, schema) }];
+  });
+  // A request with no body is checked against the first schema.
+  return { required: !bodies[0]!.schema[ABSENT], content: Object.fromEntries(content) };
+}

@@ -1,0 +1,77 @@
+import { contextOf, type App, type HttpRequest, type Middleware, type RouteDefinition } from "@di-http/http";
+import { defineRoute, engineOf, joinPaths } from "@di-http/http/internal";
+import { loadOpenAPI } from "../document/generate.js";
+import type { OpenAPIDocument, OpenAPIOptions } from "../document/types.js";
+import { assetFiles, jsonFile, pageFile, yamlFile } from "./files.js";
+
+export interface DocsOptions extends OpenAPIOptions {
+  /** Of the page. `/docs` by default. */
+  path?: string;
+  /** `/openapi.json` by default. */
+  jsonPath?: string;
+  /** `/openapi.yaml` by default. */
+  yamlPath?: string;
+  /** A folder with the files of `swagger-ui-dist`. By default Node serves the installed ones, and other hosts use a CDN. */
+  assetsUrl?: string;
+  /** `false` puts the page and the documents behind the app's `auth`. */
+  public?: boolean;
+  /** Admits only a principal with one of these roles. */
+  roles?: readonly string[];
+  /** Middleware around the page and the documents, such as a guard of your own. */
+  use?: readonly Middleware[];
+}
+
+/** Says where the API is, when a host has mounted it under a path that the app knows nothing of. */
+function withServer(document: OpenAPIDocument, request: HttpRequest): OpenAPIDocument {
+  const { url, route } = contextOf(request);
+  const depthOf = (path: string): number => path.split("/").filter(Boolean).length;
+  const mount = url.pathname
+    .split("/")
+    .filter(Boolean)
+    .slice(0, -depthOf(route!.path as string));
+  const { openapi, info, ...rest } = document;
+  return mount.length && !document.servers
+    ? { openapi, info, servers: [{ url: `/${mount.join("/")}` }], ...rest }
+    : document;
+}
+
+/**
+ * Routes for an app's `routes` that serve its document at `/openapi.json` and `/openapi.yaml`, and Swagger UI at `/docs`.
+ *
+ * @example
+ * createApp({ controllers: [TodoController], routes: [docs({ title: "Todos" })] })
+ */
+export function docs(options: DocsOptions = {}): RouteDefinition[] {
+  const { path = "/docs", jsonPath = "/openapi.json", yamlPath = "/openapi.yaml", roles, use = [] } = options;
+  const documents = new WeakMap<App, OpenAPIDocument>();
+
+  async function documentFor(request: HttpRequest): Promise<OpenAPIDocument> {
+    const { app } = contextOf(request);
+    if (!documents.has(app)) documents.set(app, await loadOpenAPI(options, app));
+    return withServer(documents.get(app)!, request);
+  }
+
+  function page(request: HttpRequest): unknown {
+    const { prefix } = engineOf(contextOf(request).app).options;
+    return pageFile(request, {
+      title: options.title ?? "API",
+      path: joinPaths(prefix, path),
+      documentPath: joinPaths(prefix, jsonPath),
+      assetsUrl: options.assetsUrl,
+    });
+  }
+
+  // An empty list of roles makes an app without `auth` refuse to start, rather than serve to all what was meant for few.
+  const access = roles || options.public === false ? { roles: roles ?? [] } : { public: true };
+  // `di-http generate` takes its defaults from here, so that it writes the document that is served.
+  const meta = { openapi: options };
+  const answers: [string, (request: HttpRequest) => unknown][] = [
+    [path, page],
+    [jsonPath, async (request) => jsonFile(await documentFor(request))],
+    [yamlPath, async (request) => yamlFile(await documentFor(request))],
+    ...assetFiles(path),
+  ];
+  return answers.map(([at, handler]) =>
+    defineRoute({ method: "GET", path: joinPaths("", at), handler, hidden: true, use, meta, ...access }),
+  );
+}
