@@ -1,3 +1,4 @@
+import library, { type Operation } from "fast-json-patch";
 import { isBranch, put, Unfit, type Branch } from "./values.js";
 
 const INDEX = /^(0|[1-9]\d*)$/;
@@ -7,7 +8,10 @@ function has(branch: unknown, key: string): branch is Branch {
   return isBranch(branch) && Object.hasOwn(branch, key) && (!Array.isArray(branch) || INDEX.test(key));
 }
 
-/** A document that is changed in place, by JSON Pointer. */
+/**
+ * A document that is changed in place. fast-json-patch makes the changes; each pointer is checked here first, since
+ * the library follows inherited names such as `/constructor`, and its errors quote the whole document.
+ */
 export class Draft {
   /** The document is a member of this, so that the empty pointer has a parent like any other. */
   readonly #holder: Branch;
@@ -17,43 +21,50 @@ export class Draft {
   }
 
   get(pointer: string): unknown {
-    const [parent, key] = this.#existing(pointer);
-    return parent[key];
-  }
-
-  add(pointer: string, value: unknown): void {
     const [parent, key] = this.#place(pointer);
-    if (!isBranch(parent)) throw new Unfit("its parent is not an object or an array that exists");
-    if (!Array.isArray(parent)) return put(parent, key, value);
-    const index = key === "-" ? parent.length : INDEX.test(key) ? Number(key) : NaN;
-    if (!(index <= parent.length)) throw new Unfit(`the index must be "-" or from 0 to ${parent.length}`);
-    parent.splice(index, 0, value);
+    if (has(parent, key)) return parent[key];
+    throw new Unfit(`nothing is at ${quote(pointer)}`);
   }
 
-  replace(pointer: string, value: unknown): void {
-    put(...this.#existing(pointer), value);
+  add(path: string, value: unknown): void {
+    const [parent, key] = this.#place(path);
+    if (!isBranch(parent)) throw new Unfit("its parent is not an object or an array that exists");
+    if (Array.isArray(parent) && key !== "-" && !(INDEX.test(key) && Number(key) <= parent.length)) {
+      throw new Unfit(`the index must be "-" or from 0 to ${parent.length}`);
+    }
+    // The library assigns, which would otherwise reach an accessor of the document's class.
+    if (!Array.isArray(parent)) put(parent, key, undefined);
+    this.#apply({ op: "add", path, value });
+  }
+
+  replace(path: string, value: unknown): void {
+    this.get(path);
+    this.#apply({ op: "replace", path, value });
   }
 
   /** Gives what was removed. */
-  remove(pointer: string): unknown {
-    if (!pointer) throw new Unfit("the whole document cannot be removed");
-    const [parent, key] = this.#existing(pointer);
-    const value = parent[key];
-    if (Array.isArray(parent)) parent.splice(Number(key), 1);
-    else delete parent[key];
+  remove(path: string): unknown {
+    if (!path) throw new Unfit("the whole document cannot be removed");
+    const value = this.get(path);
+    this.#apply({ op: "remove", path });
     return value;
   }
 
-  #place(pointer: string): [parent: unknown, key: string] {
-    const keys = pointer.split("/").map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
-    const last = keys.pop()!;
-    return [keys.reduce<unknown>((value, key) => (has(value, key) ? value[key] : undefined), this.#holder), last];
+  #apply(operation: Operation): void {
+    const [validate, inPlace, banConstructor] = [false, true, false];
+    library.applyOperation(
+      this.#holder,
+      { ...operation, path: `/${operation.path}` },
+      validate,
+      inPlace,
+      banConstructor,
+    );
   }
 
-  #existing(pointer: string): [parent: Branch, key: string] {
-    const [parent, key] = this.#place(pointer);
-    if (has(parent, key)) return [parent, key];
-    throw new Unfit(`nothing is at ${quote(pointer)}`);
+  #place(pointer: string): [parent: unknown, key: string] {
+    const keys = pointer.split("/").map(library.unescapePathComponent);
+    const last = keys.pop()!;
+    return [keys.reduce<unknown>((value, key) => (has(value, key) ? value[key] : undefined), this.#holder), last];
   }
 }
 
