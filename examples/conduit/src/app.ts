@@ -1,4 +1,5 @@
 import { cors, createApp, health, type AppOptions } from "@di-http/http";
+import { docs } from "@di-http/openapi";
 import { ArticleController } from "./articles/article.controller.js";
 import { ListingController } from "./articles/listing.controller.js";
 import { CommentController } from "./comments/comment.controller.js";
@@ -11,7 +12,7 @@ import { UserController } from "./users/user.controller.js";
 export const options: AppOptions = {
   prefix: "/api",
   controllers: [UserController, ProfileController, ListingController, ArticleController, CommentController],
-  routes: [health()],
+  routes: [docs({ title: "Conduit", version: "1.0.0" }), health()],
   auth: [tokenAuth],
   // Any origin may call: a token travels in a header, which a browser never adds by itself.
   middleware: [cors({ maxAge: 3600 })],

@@ -1,12 +1,12 @@
 import { Injectable } from "@di-http/core";
-import { LOGGER, ParserError, ResponseEntity, ResponseStatusError, type Logger } from "@di-http/http";
+import { LOGGER, ParserError, ResponseEntity, ResponseStatusError, RouteSchema, type Logger } from "@di-http/http";
 import * as v from "valibot";
 
-export const Errors = v.pipe(
-  v.object({ errors: v.object({ body: v.array(v.string()) }) }),
-  v.metadata({ id: "Errors" }),
-);
+const Errors = v.pipe(v.object({ errors: v.object({ body: v.array(v.string()) }) }), v.metadata({ id: "Errors" }));
 type Errors = v.InferOutput<typeof Errors>;
+
+export const UNAUTHORIZED = { statusCode: 401, description: "The credentials are missing or wrong.", schema: Errors };
+export const FORBIDDEN = { statusCode: 403, description: "It belongs to another user.", schema: Errors };
 
 export function notFound(thing: string): never {
   throw new ResponseStatusError(404, `${thing} not found`);
@@ -18,6 +18,13 @@ function answer(status: number, messages: string[]): ResponseEntity<Errors> {
 
 /** Gives every error RealWorld's format, in which bad input is a 422. */
 @Injectable([LOGGER])
+@RouteSchema({
+  responses: [
+    UNAUTHORIZED,
+    { statusCode: 404, description: "There is no such thing.", schema: Errors },
+    { statusCode: 422, description: "The request is not valid.", schema: Errors },
+  ],
+})
 export class ErrorFormat {
   constructor(private readonly logger: Logger) {}
 

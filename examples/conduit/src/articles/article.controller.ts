@@ -11,6 +11,7 @@ import {
   ResponseBody,
   RouteSchema,
 } from "@di-http/http";
+import { FORBIDDEN } from "../errors.js";
 import type { Anyone, SignedIn } from "../users/requests.js";
 import { ArticleChanges, ArticleResponse, NewArticle, Slug } from "./article.schemas.js";
 import { Articles } from "./articles.js";
@@ -39,13 +40,14 @@ export class ArticleController {
   @RequestParam(Slug)
   @RequestBody(ArticleChanges)
   @ResponseBody(ArticleResponse)
+  @RouteSchema({ responses: [FORBIDDEN] })
   async update(request: SignedIn<{ params: typeof Slug; body: ArticleChanges }>): Promise<ArticleResponse> {
     return { article: await this.articles.change(request.params.slug, request.body.article, request.principal) };
   }
 
   @DELETE("/:slug")
   @RequestParam(Slug)
-  @RouteSchema({ responses: [{ statusCode: 204, description: "The article is gone." }] })
+  @RouteSchema({ responses: [{ statusCode: 204, description: "The article is gone." }, FORBIDDEN] })
   remove({ params, principal }: SignedIn<{ params: typeof Slug }>): Promise<void> {
     return this.articles.remove(params.slug, principal);
   }

@@ -11,6 +11,7 @@ import {
   RouteSchema,
 } from "@di-http/http";
 import { Slug } from "../articles/article.schemas.js";
+import { FORBIDDEN } from "../errors.js";
 import type { Anyone, SignedIn } from "../users/requests.js";
 import { CommentId, CommentResponse, CommentsResponse, NewComment } from "./comment.schemas.js";
 import { Comments } from "./comments.js";
@@ -38,7 +39,7 @@ export class CommentController {
 
   @DELETE("/:id")
   @RequestParam(CommentId)
-  @RouteSchema({ responses: [{ statusCode: 204, description: "The comment is gone." }] })
+  @RouteSchema({ responses: [{ statusCode: 204, description: "The comment is gone." }, FORBIDDEN] })
   remove({ params, principal }: SignedIn<{ params: typeof CommentId }>): Promise<void> {
     return this.comments.remove(params.slug, params.id, principal);
   }

@@ -1,5 +1,4 @@
 import { Injectable, optional, token } from "@di-http/core";
-import { contextOf } from "@di-http/http";
 import { bearerJwt } from "@di-http/http/auth";
 import { base64url, SignJWT } from "jose";
 import { sql } from "../../../sql/database.js";
@@ -47,5 +46,6 @@ export const tokenAuth = bearerJwt({
   secret: SIGNING_KEY,
   algorithms: ["HS256"],
   requiredClaims: ["sub", "exp"],
-  principal: ({ sub }, request) => contextOf(request).scope.resolve(Users).find(String(sub)),
+  deps: [Users],
+  principal: ({ sub }, _request, users) => users.find(String(sub)),
 });

@@ -1,4 +1,15 @@
-import { Controller, ControllerSchema, GET, POST, Public, PUT, RequestBody, ResponseBody } from "@di-http/http";
+import {
+  Controller,
+  ControllerSchema,
+  GET,
+  POST,
+  Public,
+  PUT,
+  RequestBody,
+  ResponseBody,
+  RouteSchema,
+} from "@di-http/http";
+import { UNAUTHORIZED } from "../errors.js";
 import type { Anyone, SignedIn } from "./requests.js";
 import { Tokens } from "./tokens.js";
 import { Login, Registration, UserChanges, UserResponse } from "./user.schemas.js";
@@ -24,6 +35,7 @@ export class UserController {
   @Public()
   @RequestBody(Login)
   @ResponseBody(UserResponse)
+  @RouteSchema({ responses: [UNAUTHORIZED] })
   async logIn({ body }: Anyone<{ body: Login }>): Promise<UserResponse> {
     return this.#withToken(await this.users.logIn(body.user));
   }
