@@ -26,6 +26,11 @@ const app = project({
     import { toLambda } from "@di-http/lambda";
     import { app } from "./app.js";
     export const handler = toLambda(app, { basePath: "/own" });`,
+  "guarded.ts": `
+    import { listen } from "@di-http/express";
+    import { app } from "./src/app.js";
+    export { app };
+    if (process.argv[1] === import.meta.filename) console.log((await listen(app, { port: 0 })).url);`,
   "sqlite.ts": `import sqlite from "node-sqlite3-wasm";${controller("Sum", "/sum", `new sqlite.Database().get("select 1 + 1 as sum")`)}`,
 });
 
@@ -78,6 +83,13 @@ describe.concurrent.for(["node", "worker", "lambda"] as const)("build --target %
     expect(await deployAndCall(target, "src/api", "/hello")).toBe("Hello");
   });
 });
+
+test.concurrent.for(["node", "lambda"] as const)(
+  "a file that listens only when it is run builds for %s",
+  async (target) => {
+    expect(await deployAndCall(target, "guarded.ts", "/hello")).toBe("Hello");
+  },
+);
 
 test.concurrent("a package's WebAssembly goes along with the bundle", async () => {
   expect(await deployAndCall("lambda", "sqlite.ts", "/sum")).toEqual({ sum: 2 });

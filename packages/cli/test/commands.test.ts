@@ -40,6 +40,22 @@ describe.concurrent("generate", () => {
     expect(parse(app.read("docs/api.yml"))).toEqual({ ...document, info: { title: "Shop", version: "3" } });
   });
 
+  test("writes the document that the app's docs() serves", async () => {
+    const app = project({
+      "app.ts": `${controller("A", "/a")}
+        import { createApp, lazyControllers } from "@di-http/http";
+        import { docs } from "@di-http/openapi";
+        export const app = createApp({
+          controllers: [A, lazyControllers("/b", () => import("./b.js"))],
+          routes: [docs({ title: "Own", servers: ["/base"] })],
+        });`,
+      "b.ts": controller("B"),
+    });
+    const served = await (await fetch(`${await app.start("serve").url()}/openapi.json`)).json();
+    expect(served).toMatchObject({ info: { title: "Own" }, paths: { "/a": {}, "/b": {} } });
+    expect(JSON.parse((await app.run("generate", "-o", "-")).stdout)).toEqual(served);
+  });
+
   test("--check minds the content, not the layout, and writes nothing", async () => {
     const app = project({ "app.ts": controller("A", "/a") });
     await app.run("generate");

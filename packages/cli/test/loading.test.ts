@@ -151,6 +151,7 @@ describe.concurrent("a load error", () => {
     ],
   ] as const)("%s is shown at its place, and the output is kept", async ([, line, expected]) => {
     const app = project({
+      "package.json": { type: "module", sideEffects: false },
       "openapi.json": "as it was",
       "src/app.ts": `import "./bad.js";${controller("A")}`,
       "src/bad.ts": `interface Gone {}\n\n${line}`,

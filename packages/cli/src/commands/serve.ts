@@ -30,7 +30,7 @@ function starterOf(program: Program, values: Values, port: number | undefined): 
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => void leave());
 
   return async () => {
-    const { routes, entry } = await inspect(program, values, { entry: true });
+    const { routes, entry } = await inspect(program, values, { entry: "node" });
     await server?.stop(RESTART_DEADLINE);
     if (leaving) process.exit();
     const job = { program, listensItself: entry.runsOn.includes("node"), app: values.app, port, host: values.host };

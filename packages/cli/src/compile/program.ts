@@ -88,6 +88,8 @@ export async function prepareProgram(values: SourceValues): Promise<{ program: P
     target: "node20",
     // Without this, esbuild would prefer files meant for bundlers, which Node may not be able to run.
     conditions: [],
+    // As on Node, an import runs whatever `sideEffects` says.
+    ignoreAnnotations: true,
     sourcemap: true,
     banner: { js: `const require = process.getBuiltinModule("module").createRequire(${JSON.stringify(files[0])});` },
     plugins: [

@@ -33,7 +33,8 @@ function fail(error: unknown): void {
   answer({ thrown: { ...thrown, file: trace.file } });
 }
 
-async function load(): Promise<void> {
+/** Gives false if the code was still busy when its time was up. */
+async function load(): Promise<boolean> {
   let onListen = (): void => {};
   const listened = new Promise<void>((resolve) => (onListen = resolve));
   const idle = once(process, "beforeExit");
@@ -42,19 +43,24 @@ async function load(): Promise<void> {
   observe(samples, trace);
   await restrain(program, samples, trace, onListen);
 
-  const imported = importFiles(program, trace).then(() => true);
+  const imported = importFiles(program, trace, (question.entry ?? "node") === "node").then(() => true);
   // A server may wait for ever once it listens.
   const finished = await Promise.race([imported, idle.then(() => false), listened.then(grace)]);
   if (!finished && !trace.listens && !trace.served.size)
     throw new Failure(`${shown(trace.file)} never finished loading: it awaits something that cannot happen.`);
-  await Promise.race([listened, idle, grace()]);
+  const settled = await Promise.race([Promise.race([listened, idle]).then(() => true), grace()]);
   await tick();
+  return !!settled;
 }
 
-async function report(): Promise<Report> {
+async function report(settled: boolean): Promise<Report> {
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);
   const subject = await subjectOf(program, trace, app);
+  if (subject.isRegistry && !settled)
+    warn(
+      "The code was still busy and had served no app, so every controller is described. If it makes an app, export it.",
+    );
   return {
     warnings,
     routes: routeRows(subject),
@@ -69,15 +75,13 @@ Error.stackTraceLimit = 50;
 process.on("uncaughtException", fail).on("unhandledRejection", fail);
 process.exit = (code): never => {
   // The usual end of `main().catch(...)`, which may have caught our own halt.
-  if (trace.halted || (trace.listens && !code)) throw new Halt();
-  const error = new Error(`process.exit(${code ?? ""}) was called while loading.`);
-  fail(error);
+  const isExpected = trace.halted || (trace.listens && !code);
+  if (!isExpected) fail(new Error(`process.exit(${code ?? ""}) was called while loading.`));
   throw new Halt();
 };
 
 try {
-  await load();
-  answer({ report: await report() });
+  answer({ report: await report(await load()) });
 } catch (error) {
   fail(error);
 }

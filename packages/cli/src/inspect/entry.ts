@@ -24,17 +24,18 @@ const ADAPTERS = { node: "@di-http/express", worker: "@di-http/itty", lambda: "@
 export function entryFacts({ isRegistry }: Subject, trace: Trace, imported: string[], wanted?: string): EntryFacts {
   const valueOf = (name: string): unknown => trace.exports.find((each) => each.name.join() === name)?.value;
   const main = valueOf("default") as { fetch?: unknown; prototype?: { fetch?: unknown } } | undefined;
+  const [app, express] = [exportedApp(trace, wanted), exportedExpress(trace)].map(
+    (found) => found && { file: found.file, name: found.name },
+  );
   const shows = {
     node: trace.listens,
     worker: typeof (main?.fetch ?? main?.prototype?.fetch) === "function",
-    lambda: typeof valueOf("handler") === "function",
+    // Beside an app, a `handler` may be for some other host.
+    lambda: typeof valueOf("handler") === "function" && (!app || imported.includes(ADAPTERS.lambda)),
   };
   // Of a program that was halted, only the imports are known.
   const runsOn = (Object.keys(ADAPTERS) as Target[]).filter(
     (target) => shows[target] || (trace.halted && imported.includes(ADAPTERS[target])),
-  );
-  const [app, express] = [exportedApp(trace, wanted), exportedExpress(trace)].map(
-    (found) => found && { file: found.file, name: found.name },
   );
   return { runsOn, app, express, isRegistry };
 }

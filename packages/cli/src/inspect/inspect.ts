@@ -5,7 +5,7 @@ import type { SourceValues } from "../command-line/command.js";
 import type { Program } from "../compile/program.js";
 import { Failure, UsageFailure, warn } from "../failure.js";
 import type { DocumentOptions } from "./document.js";
-import type { EntryFacts } from "./entry.js";
+import type { EntryFacts, Target } from "./entry.js";
 import { explain, type Thrown } from "./explain.js";
 import type { RouteRow } from "./routes.js";
 
@@ -13,7 +13,8 @@ import type { RouteRow } from "./routes.js";
 export interface Question {
   readonly problems?: true;
   readonly graph?: true;
-  readonly entry?: true;
+  /** Where the program is meant to run. */
+  readonly entry?: Target;
   readonly document?: DocumentOptions;
 }
 

@@ -46,10 +46,9 @@ export function observe(samples: readonly Engine[], trace: Trace): void {
 /** Thrown to end a file's loading early. It is no fault of the file's. */
 export class Halt extends Error {}
 
-/** Imports the program's files in turn, and notes what they export. */
-export async function importFiles({ bundle, files }: Program, trace: Trace): Promise<void> {
-  // A file that serves only when it is the main one is taken to be so.
-  process.argv.splice(1, Infinity, files.length === 1 ? files[0]! : bundle);
+/** Imports the program's files in turn, and notes what they export. `asMain` is for a file that serves only when run. */
+export async function importFiles({ bundle, files }: Program, trace: Trace, asMain: boolean): Promise<void> {
+  process.argv.splice(1, Infinity, asMain && files.length === 1 ? files[0]! : bundle);
   const { default: imports } = (await import(pathToFileURL(bundle).href)) as { default: (() => Promise<object>)[] };
   for (const [at, file] of files.entries()) {
     trace.file = file;

@@ -42,7 +42,7 @@ function appToServe(): Parameters<typeof listen>[0] {
 try {
   steerFirstServer();
   observe(await sampleApps(program), trace);
-  await importFiles(program, trace);
+  await importFiles(program, trace, true);
   if (!listensItself) {
     const adapter = pathToFileURL(installed("@di-http/express", dirname(program.files[0]!)));
     const express = (await import(adapter.href)) as { listen: typeof listen };
