@@ -7,6 +7,7 @@ export {
   DefaultProblemMiddleware,
   DefaultResponseStatusErrorMiddleware,
 } from "./sapling/errors.js";
+export { DefaultOpenApiMiddleware, DefaultSwaggerMiddleware } from "./sapling/docs.js";
 export { DefaultHealthMiddleware } from "./sapling/health.js";
 export { Middleware, Middleware as USE, MiddlewareClass } from "./sapling/middleware.js";
 export { Sapling } from "./sapling/sapling.js";

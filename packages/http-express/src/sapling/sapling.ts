@@ -1,4 +1,5 @@
 import type { IRouter } from "express";
+import { docsSettings } from "./docs.js";
 import { loadResponseStatusErrorMiddleware } from "./errors.js";
 import { healthSettings } from "./health.js";
 import { json } from "./json.js";
@@ -32,5 +33,5 @@ export const Sapling = {
   /** Mounts an error handler that gets only `ResponseStatusError`s. */
   loadResponseStatusErrorMiddleware,
   /** The settings of the default middleware classes. */
-  Extras: { health: healthSettings },
+  Extras: { health: healthSettings, swaggerAndOpenApi: docsSettings },
 };
