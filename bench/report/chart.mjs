@@ -1,7 +1,7 @@
 const WIDTH = 880;
 const ROW = 24;
 const TOP = 84;
-const PLOT = { left: 490, right: 810 };
+const PLOT = { left: 490, right: 795 };
 
 // The chart paints its own background, so it stays legible where a page's theme differs from the system's.
 const STYLE = `

@@ -1,0 +1,4 @@
+import measureScaling from "../scaling.mjs";
+import { replyWith } from "./reply.mjs";
+
+replyWith(() => measureScaling());
