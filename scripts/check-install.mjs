@@ -1,0 +1,82 @@
+// Installs di-http as a user would, by git URL (the last commit) and from tarballs (the built tree), each in an empty
+// folder. There a TypeScript program must type-check, serve a request and get its document from the command.
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { pack, root, run, scratch } from "./pack.mjs";
+
+const readJson = (...path) => JSON.parse(readFileSync(join(...path), "utf8"));
+
+/** Every module that a user can import, so that all of their types are checked. Tracing needs a peer of its own. */
+const modules = readdirSync(join(root, "packages"))
+  .map((folder) => readJson(root, "packages", folder, "package.json"))
+  .flatMap(({ name, exports }) => Object.keys(exports).map((path) => name + path.slice(1)))
+  .filter((name) => !/\/(package\.json|internal|otel)$/.test(name));
+
+const FILES = {
+  "package.json": JSON.stringify({ name: "greeter", version: "1.0.0", type: "module" }),
+  "tsconfig.json": JSON.stringify({
+    compilerOptions: {
+      target: "es2022",
+      module: "nodenext",
+      types: ["node"],
+      strict: true,
+      skipLibCheck: false,
+      outDir: "out",
+    },
+  }),
+  "app.ts": `
+    import { Injectable } from "@di-http/core";
+    import { Controller, createApp, GET, RequestQuery, type HttpRequest } from "@di-http/http";
+    import * as v from "valibot";
+
+    const Query = v.object({ times: v.number() });
+
+    @Injectable()
+    class Greeter {
+      greet(times: number) { return "hi".repeat(times); }
+    }
+
+    @Controller({ prefix: "/greeting", deps: [Greeter] })
+    class Greetings {
+      constructor(private readonly greeter: Greeter) {}
+      @GET() @RequestQuery(Query)
+      read({ query }: HttpRequest<{ query: typeof Query }>) { return this.greeter.greet(query.times); }
+    }
+
+    export const app = createApp({ controllers: [Greetings] });`,
+  "main.ts": `
+    ${modules.map((name, at) => `export * as module${at} from "${name}";`).join("\n")}
+    import { listen } from "@di-http/express";
+    import { app } from "./app.js";
+
+    const { url, close } = await listen(app, { port: 0 });
+    console.log(await (await fetch(url + "/greeting?times=2")).json());
+    await close();`,
+};
+
+async function tryOut(name, packages) {
+  const started = Date.now();
+  const folder = scratch();
+  for (const [file, content] of Object.entries(FILES)) writeFileSync(join(folder, file), content);
+  const { devDependencies } = readJson(root, "package.json");
+  const tools = ["typescript", "@types/node", "valibot"].map((tool) => `${tool}@${devDependencies[tool]}`);
+  await run(folder, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...(await packages), ...tools);
+
+  await run(folder, "npx", "--no", "tsc");
+  assert.equal(await run(folder, process.execPath, "out/main.js"), "hihi\n");
+  await run(folder, "npx", "--no", "--", "di-http", "generate", "--controllers", "app.ts");
+  const [parameter] = readJson(folder, "openapi.json").paths["/greeting"].get.parameters;
+  assert.deepEqual([parameter.name, parameter.schema.type], ["times", "number"]);
+  console.log(`${name}: ok in ${Math.round((Date.now() - started) / 1000)} s`);
+}
+
+const results = await Promise.allSettled([
+  tryOut("git", [`git+${pathToFileURL(root).href}`]),
+  tryOut("tarballs", pack("--workspaces")),
+]);
+for (const { reason } of results.filter(({ status }) => status === "rejected")) {
+  console.error(reason.message);
+  process.exitCode = 1;
+}
