@@ -74,16 +74,18 @@ describe.concurrent("generate", () => {
       "a.ts": controller("A", "/a"),
       "b.ts": controller("B", "/b"),
       "app.ts": `
-        import { Controller, DefaultBaseErrorMiddleware, Endpoint, Sapling } from "@di-http/express";
+        import { Controller, DefaultOpenApiMiddleware, Endpoint, Sapling } from "@di-http/express";
         import { json, TypedRouter } from "@di-http/itty";
         import { A } from "./a.js";
         import { B } from "./b.js";
         @Controller() class Typed { @Endpoint() static read = TypedRouter().get("/typed/:id", () => json(1)); }
         Sapling.resolve(A);
         Sapling.configure({ prefix: "/inner", auth: [() => undefined] });
-        [B, DefaultBaseErrorMiddleware].map(Sapling.resolve);`,
+        Sapling.Extras.swaggerAndOpenApi.setMetadata({ title: "Own" });
+        [B, DefaultOpenApiMiddleware].map(Sapling.resolve);`,
     });
-    const { paths } = JSON.parse((await app.run("generate", "-o", "-")).stdout);
+    const { info, paths } = JSON.parse((await app.run("generate", "-o", "-")).stdout);
+    expect(info.title).toBe("Own");
     expect(Object.keys(paths).sort()).toEqual(["/a", "/inner/b", "/typed/{id}"]);
     expect(paths["/inner/b"].get.responses).toHaveProperty("401");
     expect(paths["/a"].get.responses).not.toHaveProperty("401");

@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import { Server } from "node:net";
 import { pathToFileURL } from "node:url";
 import type { Sapling } from "@di-http/express";
-import { createApp } from "@di-http/http";
+import { createApp, type AppOptions } from "@di-http/http";
 import type { Engine } from "@di-http/http/internal";
 import type { Program } from "../compile/program.js";
 import { Halt, type Trace } from "./observe.js";
@@ -49,11 +49,10 @@ function restrainApps(samples: readonly Engine[], trace: Trace): void {
 async function restrainSapling(file: string, trace: Trace): Promise<void> {
   const { Sapling: sapling } = (await import(pathToFileURL(file).href)) as { Sapling: typeof Sapling };
   const { Router } = createRequire(file)("express") as { Router: () => ReturnType<typeof Sapling.resolve> };
-  const { configure } = sapling;
-  let options = {};
-  sapling.configure = (given) => configure((options = given));
+  const settings = new URL("sapling/settings.js", pathToFileURL(file));
+  const { currentOptions } = (await import(settings.href)) as { currentOptions: () => AppOptions };
   sapling.resolve = (controller) => {
-    trace.resolved.push(createApp({ ...options, controllers: [controller] }));
+    trace.resolved.push(createApp(Object.assign(currentOptions(), { controllers: [controller] })));
     return Router();
   };
 }
