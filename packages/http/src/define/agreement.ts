@@ -58,8 +58,11 @@ type OutputAgreement<Result, Input> = unknown extends Result | Input
     ? unknown
     : { "The handler's result disagrees with its response schema, which takes": Input };
 
+/** A method that takes Express's response may answer through it, so its result says nothing. */
+type ResultOf<F extends Method> = Parameters<F>[1] extends { locals: object } ? unknown : Awaited<ReturnType<F>>;
+
 export type OutputCheck<F extends Method, Input, Status extends number = 200> = `${Status}` extends `2${string}`
-  ? OutputAgreement<Awaited<ReturnType<F>>, Input>
+  ? OutputAgreement<ResultOf<F>, Input>
   : unknown;
 
 /** Fits a method whose request type agrees with the schema, in either dialect. */

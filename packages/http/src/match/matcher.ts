@@ -36,11 +36,22 @@ export function patternOf(tokens: readonly PathToken[]): RegExp {
   let afterWildcard: string | undefined;
   const pieces = tokens.map((token, at) => {
     if (!isHole(token)) return escape(token);
-    const before = at > 1 ? (tokens[at - 1] as string) : "/";
-    const stop = before.includes("/") ? token.wildcard && afterWildcard : before;
+    // The text up to the next hole on one side, if that is in the same segment, and whether it is a wildcard.
+    const beside = (step: number): [text?: string, wildcard?: boolean] => {
+      const [text, hole] = [tokens[at + step] as string, tokens[at + 2 * step] as Hole | undefined];
+      return hole && !text.includes("/") ? [text, hole.wildcard] : [];
+    };
+    const [before, followsWildcard] = beside(-1);
+    const [after, leadsWildcard] = beside(1);
+
+    let [stop, orElse] = [before, before && escape(before)];
+    if (followsWildcard) orElse = undefined;
+    else if (token.wildcard) [stop, orElse] = [afterWildcard, "[^/]+"];
+    else if (leadsWildcard) [stop, orElse] = [after, undefined];
     if (token.wildcard) afterWildcard = tokens[at + 1] as string;
+
     const character = token.wildcard ? "." : "[^/]";
-    return stop ? `((?:(?!${escape(stop)})${character})+)` : `(${character}+)`;
+    return stop ? `((?:(?!${escape(stop)})${character})+${orElse ? `|${orElse}` : ""})` : `(${character}+)`;
   });
   return new RegExp(`^${pieces.join("")}$`);
 }
