@@ -1,5 +1,5 @@
 import { Injectable } from "@di-http/core";
-import { Controller, DELETE, Hidden, type Logger, Public } from "@di-http/http";
+import { Controller, DELETE, GET, Hidden, type Logger, Public } from "@di-http/http";
 
 /** What happened out of the client's sight. It is also the app's logger. */
 @Injectable()
@@ -24,6 +24,11 @@ export class Journal implements Logger {
 @Hidden()
 export class JournalController {
   constructor(private readonly journal: Journal) {}
+
+  @GET()
+  size() {
+    return this.journal.entries.length;
+  }
 
   /** Read after every case, so every case also checks that nothing was logged and no prototype gained a key. */
   @DELETE()

@@ -1,8 +1,13 @@
-import { request } from "node:http";
+import { type ClientRequest, request } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
 import { answerOf, type Client, linesOf } from "./host.js";
 
-/** In milliseconds: how long a client that leaves before the answer stays. */
-export const PATIENCE = 50;
+/** Hangs up once the app has written to its journal, and so has surely begun on the request. */
+async function leaveOnceBegun(outgoing: ClientRequest, url: string): Promise<void> {
+  while (!outgoing.destroyed && (await (await fetch(`${url}/journal`)).json()) === 0) await sleep(5);
+  // A reset, since workerd takes a plain close for a client that has merely finished sending.
+  if (!outgoing.destroyed) outgoing.socket!.resetAndDestroy();
+}
 
 /** On `node:http`, since `fetch` would tidy up the paths and headers that some cases get wrong on purpose. */
 export function overHttp(url: string): Client {
@@ -26,7 +31,7 @@ export function overHttp(url: string): Client {
           resolve({ ...answer, cut: !incoming.complete });
         });
       });
-      if (leave === "before the answer") outgoing.on("finish", () => setTimeout(() => outgoing.destroy(), PATIENCE));
+      if (leave === "before the answer") outgoing.on("finish", () => leaveOnceBegun(outgoing, url));
       if (chunked) outgoing.write(body);
       outgoing.end(chunked ? undefined : body);
     });
@@ -36,8 +41,9 @@ export function overHttp(url: string): Client {
 export function inProcess(fetch: (request: Request) => Promise<Response>): Client {
   return async ({ method, target, headers, body, chunked, leave }) => {
     const lines = linesOf(body && !chunked ? { ...headers, "Content-Length": `${body.length}` } : headers);
-    const signal = leave === "before the answer" ? AbortSignal.timeout(PATIENCE) : undefined;
-    const request = new Request(`http://localhost${target}`, { method, headers: lines, body, signal });
+    const leaving = new AbortController();
+    if (leave === "before the answer") setTimeout(() => leaving.abort(), 20);
+    const request = new Request(`http://localhost${target}`, { method, headers: lines, body, signal: leaving.signal });
     const response = await fetch(request);
 
     const chunks: Uint8Array[] = [];

@@ -38,7 +38,7 @@ export const DIFFERENCES = {
   },
   textAsUtf8: {
     hosts: ["HTTP API", "Function URL", ...ALB],
-    reason: "AWS decodes a text or JSON body as UTF-8 first. Send any other charset with gzip.",
+    reason: "AWS decodes a text or JSON body as UTF-8 first. One that this damages is a 400: send UTF-8, or gzip it.",
   },
   singleValue: {
     hosts: ["ALB single-value"],

@@ -1,8 +1,15 @@
 import { token, type Token } from "@di-http/core";
 import { sharedToken } from "@di-http/http/internal";
 
-/** A Worker's bindings. Add yours by declaration merging, or take the token as `WORKER_ENV as Token<Env>`. */
-export interface WorkerEnv {
+declare global {
+  // `wrangler types` declares a Worker's bindings here.
+  namespace Cloudflare {
+    interface Env {}
+  }
+}
+
+/** A Worker's bindings: those that `wrangler types` has declared, and any that you add by declaration merging. */
+export interface WorkerEnv extends Cloudflare.Env {
   readonly [binding: string]: unknown;
 }
 

@@ -16,7 +16,7 @@ export interface WorkerContext {
 }
 
 /** What Bun and Deno pass where a Worker gets its `env`. */
-interface ServerInfo {
+export interface ServerInfo {
   requestIP?(request: Request): { address: string } | null;
   remoteAddr?: { hostname: string };
 }
@@ -60,16 +60,16 @@ export function readBody({ body }: Request, limit: number): Soon<Content> {
     : "";
 }
 
-/** A request from Workers, Bun, Deno or an itty router. */
+/** A request from Workers, Bun or Deno. */
 export class FetchExchange extends Exchange {
   declare readonly native: { request: Request; env: unknown; ctx: WorkerContext | undefined };
-  #read = false;
 
   constructor(app: Engine, request: Request, env: unknown, ctx: WorkerContext | undefined) {
     // Slicing, since a `URL` would cost as much as the rest of a plain request.
     const { url } = request;
     const hash = url.indexOf("#");
-    const target = url.slice(url.indexOf("/", 8), hash < 0 ? undefined : hash);
+    // Bun gives a bare path when the Host header is missing or malformed.
+    const target = url.slice(url[0] === "/" ? 0 : url.indexOf("/", 8), hash < 0 ? undefined : hash);
     const mark = target.indexOf("?");
     const path = mark < 0 ? target : target.slice(0, mark);
     const view = new FetchRequest(request, path);
@@ -78,7 +78,7 @@ export class FetchExchange extends Exchange {
   }
 
   get url(): URL {
-    return new URL(this.native.request.url);
+    return new URL(this.native.request.url.replace(/^\//, "http://localhost/"));
   }
 
   get ip(): string | undefined {
@@ -95,16 +95,7 @@ export class FetchExchange extends Exchange {
   }
 
   protected read(limit: number): Soon<Content> {
-    this.#read = true;
     return readBody(this.native.request, limit);
-  }
-
-  /** itty's middleware leaves what it parsed in `content`. */
-  override adoptParsedBody(): boolean {
-    const { request } = this.native;
-    const isParsed = !this.#read && "content" in request && request.bodyUsed;
-    if (isParsed) this.request.body = request.content;
-    return isParsed;
   }
 
   protected override watchClient(): void {

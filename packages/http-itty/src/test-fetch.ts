@@ -2,9 +2,11 @@ import type { App } from "@di-http/http";
 import type { WorkerContext } from "./exchange.js";
 import { toWorker } from "./worker.js";
 
+/** Options of `testFetch`. */
 export interface TestFetchOptions {
   /** Given to the app as `WORKER_ENV`. */
   env?: unknown;
+  /** Its `waitUntil` gets the work that outlasts a response, such as disposing the scope. */
   ctx?: WorkerContext;
 }
 

@@ -16,26 +16,30 @@ import { readBody } from "./exchange.js";
 
 const NEEDS_BODY = new Set(["POST", "PUT", "PATCH"]);
 
-async function read(request: Request, limit: number): Promise<Content> {
+type WithContent = Request & { content?: unknown };
+
+async function read(request: WithContent, limit: number): Promise<Content> {
+  if (request.bodyUsed) return request.content as string;
   const content = await readBody(request, limit);
   const encoding = request.headers.get("content-encoding") ?? "identity";
   return encoding === "identity" || !content.length ? content : inflate(content, encoding, limit);
 }
 
 /** A `TypedRouter` request's `content`, read with the parsers and default limits that controllers get. */
-export async function contentOf(request: Request & { content?: unknown }, multipart: boolean): Promise<unknown> {
+export async function contentOf(request: WithContent, multipart: boolean): Promise<unknown> {
   const type = request.headers.get("content-type") ?? "";
   if (!(multipart ? mediaTypeOf(type) === MULTIPART : isJson(mediaTypeOf(type)))) {
     if (!NEEDS_BODY.has(request.method)) return undefined;
     throw new ResponseStatusError(415, `Content-Type must be ${multipart ? MULTIPART : "application/json"}`);
   }
-  // An earlier handler for this request has read it.
-  if (request.bodyUsed) return request.content;
-  if (!multipart)
-    return parseJson(
-      decodeText(await read(request, DEFAULT_LIMITS.body), parameterOf(type, "charset")),
-      DEFAULT_LIMITS.depth,
-    );
+  // An earlier handler has read it. Text is what `withContent` falls back on, for broken JSON too.
+  if (request.bodyUsed && typeof request.content !== "string") return request.content;
+  if (!multipart) {
+    const text = decodeText(await read(request, DEFAULT_LIMITS.body), parameterOf(type, "charset"));
+    // No schema stands between this and a handler whose type says that `content` is there.
+    if (!text && NEEDS_BODY.has(request.method)) throw new ResponseStatusError(400, "The body is empty. Send JSON.");
+    return parseJson(text, DEFAULT_LIMITS.depth);
+  }
 
   const form = new FormData();
   const fields = parseMultipart(bytesOf(await read(request, DEFAULT_LIMITS.multipart)), type, DEFAULT_LIMITS.parts);

@@ -20,10 +20,12 @@ type TypedFormData<T> = {
   ): Extract<T[Name] extends readonly (infer Item)[] ? Item : T[Name], FormDataEntryValue> | null;
 } & FormData;
 
+/** What a route takes: `RequestSpec<Json<T>>` or `RequestSpec<Multipart<T>>`. */
 export interface RequestSpec<Body = Json<unknown>> {
   readonly [DESCRIBES]: Body extends { readonly [DESCRIBES]: infer Described } ? Described : { content: unknown };
 }
 
+/** What a route gives to `json`. */
 export interface ResponseSpec<Body = unknown> {
   readonly [DESCRIBES]: { body: Body };
 }
@@ -31,6 +33,7 @@ export interface ResponseSpec<Body = unknown> {
 /** A `Response` whose JSON body is known to be a `Body`. */
 export type TypedResponse<Body> = Response & { readonly [DESCRIBES]?: Body };
 
+/** An itty request with its parsed body in `content`. */
 export type TypedRequest<Spec extends RequestSpec = RequestSpec> = IRequestStrict & {
   content: Spec[typeof DESCRIBES]["content"];
 };
@@ -52,6 +55,7 @@ type TypedRoute<Args extends unknown[]> = <
   options?: { multipart?: boolean },
 ) => Handler<Request, Response, Args> & { readonly path: string; readonly method: Method };
 
+/** `Args` are the arguments of `fetch` after the request, such as `[Env, ExecutionContext]`. */
 export type TypedRouter<Args extends unknown[] = unknown[]> = Record<Method, TypedRoute<Args>> &
   Pick<RouterType<IRequestStrict, Args>, "all" | "routes"> & {
     fetch(this: void, request: Request, ...args: Args): Promise<Response>;
@@ -92,7 +96,7 @@ export function TypedRouter<Args extends unknown[] = unknown[]>(
       register(path, withContent(handler, multipart));
       // One function may serve several routes, and each needs its own labels.
       const own: UntypedHandler = "path" in handler ? (...args) => handler(...args) : handler;
-      return Object.assign(own, { method, path: router.routes.at(-1)![3] || "/" });
+      return Object.assign(own, { method, multipart, path: router.routes.at(-1)![3] || "/" });
     };
     Object.defineProperty(router, method, { value: typed });
   }

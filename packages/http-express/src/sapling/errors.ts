@@ -1,6 +1,7 @@
 import { ParserError, ResponseEntity, ResponseStatusError } from "@di-http/http";
 import { exchangeOf, isStatusError, problemOf } from "@di-http/http/internal";
 import type { ErrorRequestHandler, IRouter, NextFunction, Request, Response } from "express";
+import { asError } from "./exchange.js";
 import { Middleware } from "./middleware.js";
 
 const message = (status: number, text: string): ResponseEntity => new ResponseEntity({ message: text }, {}, status);
@@ -61,7 +62,14 @@ export function loadResponseStatusErrorMiddleware(
   app: Pick<IRouter, "use">,
   handler: ResponseStatusErrorHandler,
 ): void {
-  const filter: ErrorRequestHandler = (error, request, response, next) =>
-    isStatusError(error) ? handler(error, request, response, next) : next(error);
+  const filter: ErrorRequestHandler = async (error, request, response, next) => {
+    if (!isStatusError(error)) return next(error);
+    try {
+      await handler(error, request, response, next);
+    } catch (thrown) {
+      // Express 4 would leave a rejection unhandled.
+      next(asError(thrown));
+    }
+  };
   app.use(filter);
 }

@@ -1,9 +1,10 @@
 import type { RouteDefinition } from "@di-http/http";
 import { CONTEXT, PROBLEM, problemOf, type Engine, type Reply } from "@di-http/http/internal";
 import type { NextFunction, Request, Response } from "express";
-import { ExpressExchange, pathOf, searchOf } from "../exchange.js";
+import { ExpressExchange } from "../exchange.js";
 import { discardRest } from "../read.js";
 import { setHeaders } from "../send.js";
+import { pathOf, searchOf } from "../target.js";
 
 /** Express takes a falsy value, `"route"` or `"router"` for something other than an error. */
 export function asError(thrown: unknown): unknown {
@@ -15,14 +16,25 @@ export function asError(thrown: unknown): unknown {
 /** A request under `Sapling.resolve`, where Express matches the routes and answers the errors. */
 export class SaplingExchange extends ExpressExchange {
   #uncaught: { error: unknown } | undefined;
+  /** The last `request.query` that was Express's or a route's doing. Express 4 gives each request one of its own. */
+  #ordinaryQuery: unknown = "param" in this.request ? this.request.query : undefined;
 
   /** A request's middleware and its route are separate Express layers, but share one exchange and so one scope. */
   static for(app: Engine, request: Request, response: Response, next: NextFunction): SaplingExchange {
-    const earlier: unknown = Reflect.get(request, CONTEXT);
-    if (!(earlier instanceof SaplingExchange) || earlier.app.container !== app.container)
-      return new SaplingExchange(app, request, response, next);
-    earlier.host?.apps.add(app);
-    return Object.assign(earlier, { app, next, path: pathOf(request), search: searchOf(request), answered: false });
+    let exchange = Reflect.get(request, CONTEXT) as SaplingExchange | undefined;
+    if (exchange instanceof SaplingExchange && !exchange.hasEnded && exchange.app.container === app.container) {
+      exchange.host?.apps.add(app);
+      Object.assign(exchange, { app, next, path: pathOf(request), search: searchOf(request), answered: false });
+    } else exchange = new SaplingExchange(app, request, response, next);
+    // Parsing the query again would undo the work of middleware that has validated or replaced it.
+    if (exchange.search && Object.hasOwn(request, "query") && request.query !== exchange.#ordinaryQuery)
+      exchange.search = "";
+    return exchange;
+  }
+
+  override setQuery(value: unknown): void {
+    super.setQuery(value);
+    if (this.route?.method !== "USE") this.#ordinaryQuery = value;
   }
 
   /** Express has set `request.route` itself. */

@@ -1,5 +1,5 @@
 import { Controller, Route, type RouteDefinition } from "@di-http/http";
-import { after, isEntity, isPending, toReply, type Engine, type MethodAnnotation } from "@di-http/http/internal";
+import { after, isEntity, toReply, type Engine, type MethodAnnotation } from "@di-http/http/internal";
 import type { NextFunction, Request, Response } from "express";
 import { deliver } from "../to-express.js";
 import { asError, SaplingExchange } from "./exchange.js";
@@ -32,20 +32,22 @@ export function layerOf(
     const exchange = SaplingExchange.for(app, request, response, next);
     exchange.enter(route);
     const fail = (thrown: unknown): void => next(asError(thrown));
-    const call = (self: object): unknown =>
-      (Reflect.get(self, route.methodName!) as Method).call(self, ...error, request, response, next);
-    const answer = (result: unknown): void =>
-      void (isEntity(result) && !response.headersSent && deliver(toReply(result, exchange), exchange));
+    const call = (self: object): unknown => {
+      // What the method does to the body must reach the route, which would otherwise parse it afresh.
+      if (validate) exchange.markParsed();
+      return (Reflect.get(self, route.methodName!) as Method).call(self, ...error, request, response, next);
+    };
+    const answer = (result: unknown): void => {
+      if (isEntity(result) && !response.headersSent) deliver(toReply(result, exchange), exchange);
+    };
     const run = (): unknown =>
       after(validate?.(exchange), () => after(after(exchange.resolve(route.controller!), call), answer));
 
+    // The scope stays open for as long as the method runs, though the response may end inside its call to `next`.
+    let release!: () => void;
+    exchange.waitUntil(new Promise<void>((resolve) => (release = resolve)));
     exchange.endWithResponse();
-    try {
-      const running = app.started ? run() : app.start().then(run);
-      // The scope stays open for as long as the method runs, even if its client has gone.
-      if (isPending(running)) exchange.waitUntil(running.then(undefined, fail));
-    } catch (thrown) {
-      fail(thrown);
-    }
+    const attempt = async (): Promise<unknown> => (app.started ? run() : app.start().then(run));
+    void attempt().catch(fail).finally(release);
   };
 }

@@ -1,37 +1,63 @@
 import { isHole, joinPaths, paramsOf, parsePath, patternOf } from "@di-http/http/internal";
-import type { Request, RequestHandler } from "express";
-import { pathOf } from "../exchange.js";
+import type { Request, RequestHandler, Router } from "express";
+import { pathOf } from "../target.js";
 
-/** Literals and whole-segment parameters, which Express 4 and 5 read alike. */
+// Express 4 and 5 agree on no syntax but the plainest. For the rest they are given RegExps that match by their
+// rules, and the parameters are named here.
+
+/** Literals and whole-segment parameters. */
 const PLAIN = /^(\/([\w.~-]*|:[a-z_]\w*))+$/i;
 
-/**
- * A path as an Express router takes it, with any handler that must run first. The two versions agree on no other
- * syntax, so for the rest Express is given RegExps that match by its rules, and the parameters are named here.
- */
-export function expressPathOf(
-  path: string | RegExp,
-  isPrefix: boolean,
-): [path: string | RegExp | RegExp[], ...first: RequestHandler[]] {
-  if (typeof path !== "string" || PLAIN.test(path)) return [path];
+interface Translation {
+  patterns: RegExp[];
+  /** Replaces the numbered parameters that Express took from a RegExp. */
+  nameParams: (request: Request, sent: string) => void;
+}
+
+/** `end` is what may follow the path. */
+function translate(path: string, end: string): Translation {
   const forms = parsePath(path).map((tokens) => ({
     holes: tokens.filter(isHole),
-    pattern: new RegExp(patternOf(tokens).source.replace(/(\\\/)?\$$/, isPrefix ? "(?=/|$)" : "/?$"), "i"),
+    pattern: new RegExp(patternOf(tokens).source.replace(/(\\\/)?\$$/, end), "i"),
   }));
-
-  const nameParams: RequestHandler = (request, _response, next) => {
-    const sent = isPrefix ? request.baseUrl : pathOf(request);
-    const mounted = Object.entries(request.params).filter(([name]) => !/^\d+$/.test(name));
-    for (const { holes, pattern } of forms) {
-      // A prefix is matched at the end of `baseUrl`, which begins with wherever the router is mounted.
-      const match = (isPrefix ? new RegExp(`${pattern.source.slice(1)}$`, "i") : pattern).exec(sent);
-      if (!match) continue;
-      request.params = { ...Object.fromEntries(mounted), ...paramsOf(holes, match.slice(1)) } as Request["params"];
-      break;
-    }
-    next();
+  return {
+    patterns: forms.map(({ pattern }) => pattern),
+    nameParams(request, sent) {
+      const { holes, pattern } = forms.find((form) => form.pattern.test(sent))!;
+      const mounted = Object.entries(request.params).filter(([name]) => !/^\d+$/.test(name));
+      const named = paramsOf(holes, pattern.exec(sent)!.slice(1));
+      request.params = { ...Object.fromEntries(mounted), ...named } as Request["params"];
+    },
   };
-  return [forms.map(({ pattern }) => pattern), nameParams];
+}
+
+/** `router[method](path, handler)`, for any path of ours. */
+export function routeAt(router: Router, method: string, path: string | RegExp, handler: RequestHandler): void {
+  const verb = method.toLowerCase() as "all";
+  if (typeof path !== "string" || PLAIN.test(path)) return void router.route(path)[verb](handler);
+  const { patterns, nameParams } = translate(path, "/?$");
+  // Loggers and metrics read `request.route.path`.
+  Object.assign(router.route(patterns), { path })[verb]((request, response, next) => {
+    nameParams(request, pathOf(request));
+    handler(request, response, next);
+  });
+}
+
+/** `router.use(path, handler)`, for any path of ours. */
+export function useAt(router: Router, path: string | RegExp, handler: RequestHandler): Router {
+  if (typeof path !== "string" || PLAIN.test(path)) return router.use(path, handler);
+  const { patterns, nameParams } = translate(path, "(?=/|$)");
+  // Express takes the prefix off the path before it calls the handler.
+  const sent = new WeakMap<Request, string>();
+  return router
+    .use((request, _response, next) => {
+      sent.set(request, pathOf(request));
+      next();
+    })
+    .use(patterns, (request, response, next) => {
+      nameParams(request, sent.get(request)!);
+      handler(request, response, next);
+    });
 }
 
 /** Whether a request is a GET or HEAD of exactly this path. */
