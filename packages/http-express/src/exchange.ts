@@ -16,9 +16,7 @@ import { isClosed, onClose } from "./client.js";
 import { plainView, readBody } from "./read.js";
 import { send, setHeaders } from "./send.js";
 import { hostOf, type Host } from "./server/host.js";
-import { pathOf, searchOf, urlOf } from "./target.js";
-
-export { pathOf, searchOf };
+import { pathOf, replaceQuery, searchOf, urlOf } from "./target.js";
 
 /** Set on a request whose body di-http has read, for the layers after it. */
 const SENT_BODY = Symbol.for("di-http.sent-body");
@@ -44,7 +42,7 @@ export class ExpressExchange extends Exchange {
   #release: (() => void) | undefined;
 
   constructor(app: Engine, request: Request, response: Response, next?: NextFunction) {
-    super(app, request as unknown as HttpRequest, request.method, pathOf(request), searchOf(request));
+    super(app, request as unknown as HttpRequest, request.method, pathOf(request), searchOf(request, !!next));
     this.response = response;
     this.next = next;
     this.host = hostOf(request);
@@ -112,9 +110,8 @@ export class ExpressExchange extends Exchange {
   }
 
   override setQuery(value: unknown): void {
-    // In Express 5, `query` is a getter on the prototype.
-    if (Object.hasOwn(this.request, "query")) super.setQuery(value);
-    else Object.defineProperty(this.request, "query", { value, writable: true, enumerable: true, configurable: true });
+    if (this.next) replaceQuery(this.request, value);
+    else super.setQuery(value);
   }
 
   override presetHeaders(headers: HeaderValues): void {

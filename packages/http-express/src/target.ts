@@ -1,4 +1,10 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Request } from "express";
+
+/** The value that di-http last gave `request.query`. */
+const OUR_QUERY = Symbol.for("di-http.query");
+
+type Marked = Request & { [OUR_QUERY]?: unknown };
 
 /** The path as Express's router sees it. Express parses a URL only when it is an unusual one, and so does this. */
 export function pathOf(request: Request): string {
@@ -15,15 +21,32 @@ export function pathOf(request: Request): string {
   }
 }
 
-/** The query to parse: none when the Express app has chosen a parser of its own. */
-export function searchOf(request: Request): string {
+/** Whether the Express app has chosen a parser of its own, or middleware such as a sanitiser has changed the result. */
+function hasOwnQuery(request: Marked, search: string): boolean {
+  const { app } = request;
+  // Express 4, which alone has `request.param`, has another default, and parses before any middleware runs.
+  const isVersion4 = "param" in request;
+  if (app && app.get("query parser") !== (isVersion4 ? "extended" : "simple")) return true;
+  if (!app || !Object.hasOwn(request, "query") || request.query === request[OUR_QUERY]) return false;
+  return (
+    !isVersion4 || !isDeepStrictEqual(request.query, (app.get("query parser fn") as (text: string) => unknown)(search))
+  );
+}
+
+/** The query to parse: none when the Express app that this one is mounted in has its own idea of it. */
+export function searchOf(request: Request, isMounted = true): string {
   const { url } = request;
   const mark = url.indexOf("?");
   if (mark < 0) return "";
-  // Express 4, which alone has `request.param`, has a different default.
-  const isDefault = request.app?.get("query parser") === ("param" in request ? "extended" : "simple");
   const hash = url.indexOf("#");
-  return isDefault || !request.app ? url.slice(mark + 1, hash < 0 ? undefined : hash) : "";
+  const search = url.slice(mark + 1, hash < 0 ? undefined : hash);
+  return isMounted && hasOwnQuery(request, search) ? "" : search;
+}
+
+/** Sets the query of a request that an Express app handed over. In Express 5, `query` is a getter on the prototype. */
+export function replaceQuery(request: Marked, value: unknown): void {
+  Object.defineProperty(request, "query", { value, writable: true, enumerable: true, configurable: true });
+  request[OUR_QUERY] = value;
 }
 
 /** Whatever a client sends as its host, protocol or target, this neither throws nor lets one pose as another. */
