@@ -84,6 +84,16 @@ describe("in a heap of 64 MB, listen", () => {
     expect(await wire.closed).toMatch(/200 OK.*\r\n500000$/s);
   });
 
+  const doubling = Object.fromEntries(Array.from({ length: 40 }, (_, at) => [at, [`${at + 1}.0`, `${at + 1}.1`]]));
+  test.each([
+    ["a cycle", [null], [["0"]]],
+    ["a trillion arrays", [[], ...Array(40).fill([null, null])], doubling],
+  ])("refuses superjson whose references make %s", async (_, json, referentialEqualities) => {
+    const body = JSON.stringify({ json, meta: { referentialEqualities, v: 1 } });
+    const response = await fetch(`http://127.0.0.1:${program.ports[1]}`, { method: "POST", headers: JSON_TYPE, body });
+    expect([400, 413]).toContain(response.status);
+  });
+
   test.each(["http://[", "http://a:b:c/", "http://xn--/", "http://%/", "*", "//", "/#?%ff"])(
     "answers the target %s",
     async (target) => {

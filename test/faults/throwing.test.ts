@@ -154,6 +154,22 @@ describe.each(allHosts)("on $name", (host) => {
       await books.balance(1);
     });
 
+  test("a stream that middleware lets through is opened once, and sent whole", async () => {
+    const books = new Books();
+    const iterable = {
+      [Symbol.asyncIterator]: vi.fn(async function* () {
+        yield* ["a", "b"];
+      }),
+    };
+    const letters = () => ["a", "b"];
+    const streams = [iterable, Readable.from(letters()), ReadableStream.from(letters())];
+    streams.push(Readable.from(letters()).iterator() as never);
+    const get = await serve(host, books, () => streams.pop(), { middleware: [books.leasing] });
+    while (streams.length) expect(await get()).toEqual({ status: 200, text: "ab" });
+    await books.balance(4);
+    expect(iterable[Symbol.asyncIterator]).toHaveBeenCalledOnce();
+  });
+
   test.each([
     ["replaces", () => ResponseEntity.status(403)],
     ["throws over", () => Promise.reject(new ResponseStatusError(403))],

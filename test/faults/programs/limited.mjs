@@ -1,8 +1,9 @@
-// One app with the default limits, on `listen` and on `toWorker`, to be run under a small heap.
+// An app with the default limits, on `listen` and on `toWorker`, and one with superjson, to be run under a small heap.
 import { createServer } from "node:http";
 import { listen } from "@di-http/express";
 import { createApp, ResponseEntity, ResponseStatusError, route } from "@di-http/http";
 import { toWorker } from "@di-http/itty";
+import superjson from "superjson";
 import * as v from "valibot";
 import * as z from "zod";
 
@@ -41,4 +42,5 @@ const bridge = createServer(async (incoming, outgoing) => {
 await new Promise((resolve) => bridge.listen(0, "127.0.0.1", resolve));
 
 const { server } = await listen(app, { port: 0 });
-console.log(`${server.address().port} ${bridge.address().port}`);
+const rich = await listen(createApp({ serializer: superjson, routes: [post("/", tree)] }), { port: 0 });
+console.log([server, bridge, rich.server].map((each) => each.address().port).join(" "));
