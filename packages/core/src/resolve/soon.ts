@@ -1,5 +1,7 @@
 import type { Container } from "../container.js";
-import type { Dependency } from "../define/key.js";
+import type { Dependency, Key } from "../define/key.js";
+import type { Lifetime } from "../define/provider.js";
+import { bindingOf } from "../define/wiring.js";
 import type { Scope } from "../scope.js";
 import { close, disposeStore } from "./dispose.js";
 import { resolveIn, soon, type Store } from "./store.js";
@@ -15,4 +17,9 @@ export function disposeSoon(scope: Scope): Promise<void> | undefined {
   if (store.owned || store.waits) return disposeStore(store);
   close(store);
   return undefined;
+}
+
+/** Tells a caller whether it needs a scope to resolve a key. Undefined if nothing provides the key. */
+export function lifetimeOf(container: Container, key: Key): Lifetime | undefined {
+  return bindingOf(container.store.wiring, key).lifetime;
 }

@@ -1,4 +1,4 @@
-import { useContainer, type Class, type Container, type Key } from "@di-http/core";
+import { useContainer, type Class, type Container } from "@di-http/core";
 import { controllerOptionsOf, routesOf } from "../define/collect.js";
 import type { RouteDefinition } from "../define/definition.js";
 import { paramsOf } from "../match/matcher.js";
@@ -48,7 +48,6 @@ export class Engine implements App {
   readonly #problems: StartupProblem[] = [];
   #plan: Plan | undefined;
   #starting: Promise<void> | undefined;
-  #singletons = new Set<Key<unknown>>();
 
   constructor(options: AppOptions) {
     const controllers = [...(options.controllers ?? [])];
@@ -81,9 +80,12 @@ export class Engine implements App {
 
   /** Gives routes their versions and the app's prefix. */
   place(routes: readonly RouteDefinition[], problems: StartupProblem[]): RouteDefinition[] {
-    return routes
-      .flatMap((route) => noting(problems, labelOf(route), () => route.stages.expand?.(route, this.options) ?? [route]))
-      .map((route) => ({ ...route, path: joinPaths(this.options.prefix, route.path) }));
+    const { prefix } = this.options;
+    const expanded = routes.flatMap((route) => {
+      const { expand } = route.stages;
+      return expand ? noting(problems, labelOf(route), () => expand(route, this.options)) : route;
+    });
+    return prefix ? expanded.map((route) => ({ ...route, path: joinPaths(prefix, route.path) })) : expanded;
   }
 
   get plan(): Plan {
@@ -97,15 +99,15 @@ export class Engine implements App {
 
   /** Checks a plan and builds its singletons. */
   async prepare(plan: Plan): Promise<void> {
-    const problems = this.problems(plan);
-    if (problems.length) throw new StartupError(problems);
-    const roots = [...plan.roots.keys()];
+    if (this.#problems.length || plan.problems.length) throw new StartupError(this.problems(plan));
     // From here on there may be something to spare from another app's disposal.
     running.set(this.container, (running.get(this.container) ?? new Set()).add(this));
-    await this.container.start(roots);
-    // A graph lists its roots first.
-    const { nodes } = this.container.graph(roots);
-    roots.forEach((key, at) => nodes[at]!.lifetime === "singleton" && this.#singletons.add(key));
+    try {
+      await this.container.start([...plan.roots.keys()]);
+    } catch (error) {
+      const problems = this.problems(plan);
+      throw problems.length ? new StartupError(problems) : error;
+    }
   }
 
   /** Serves these routes from now on. */
@@ -135,10 +137,6 @@ export class Engine implements App {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.dispose();
-  }
-
-  isSingleton(key: Key<unknown>): boolean {
-    return this.#singletons.has(key);
   }
 
   /** Answers a request; never throws or rejects. When `mounted` in a host's router, gives nothing for what it has no route for. */

@@ -74,15 +74,18 @@ export interface Stages {
   /** The routes that this one stands for in an app. */
   readonly expand?: (route: RouteDefinition, options: AppOptions) => RouteDefinition[];
   /** Completes the definition once every decorator is known. */
-  readonly finish?: (route: RouteDefinition, layer: Layer) => RouteDefinition;
+  readonly finish?: (route: RouteDefinition, extras: Extras) => RouteDefinition;
 }
 
-/** What decorators say about a class or a method. */
-export type Layer = Partial<Omit<RouteDefinition, "catches">> & {
+/** What decorators say that does not end up in a definition as it is. */
+export interface Extras {
   readonly endpoints?: readonly Pick<RouteDefinition, "method" | "path">[];
   readonly catchers?: readonly Catcher[];
   readonly parameters?: readonly ParameterNote[];
-};
+}
+
+/** What decorators say about a class or a method. */
+export type Layer = Partial<Omit<RouteDefinition, "catches">> & Extras;
 
 export interface ParameterNote {
   readonly position: number;

@@ -3,7 +3,7 @@ import { JSON_TYPE } from "../request/media-type.js";
 import { fieldsSchema } from "../schema/fields.js";
 import { requireSchema, type Schema } from "../schema/standard.js";
 import { annotate } from "./annotate.js";
-import type { Layer, ParameterNote, RouteDefinition } from "./definition.js";
+import type { Extras, ParameterNote, RouteDefinition } from "./definition.js";
 
 /** Parameter decorators exist only under `experimentalDecorators`. */
 export type ParameterAnnotation = (prototype: object, name: string | symbol | undefined, position: number) => void;
@@ -26,7 +26,7 @@ function schemaOf(
   return named.length ? fieldsSchema(Object.fromEntries(named), base) : base;
 }
 
-function finish(route: RouteDefinition, { parameters = [] }: Layer): RouteDefinition {
+function finish(route: RouteDefinition, { parameters = [] }: Extras): RouteDefinition {
   const takesBody = parameters.some((note) => note.part === "body");
   const bodies = route.bodies ?? (takesBody ? [{ type: JSON_TYPE }] : undefined);
   const byPosition = new Map(parameters.map((note) => [note.position, note]));

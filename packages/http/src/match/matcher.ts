@@ -74,23 +74,29 @@ function branchOf<T>({ branches }: Node<T>, pattern: RegExp | undefined, toEnd: 
   return node;
 }
 
-/** Follows `tokens`, which start just after a slash, down from `node`, adding what is not there yet. */
+/** Follows a path down from `node`, adding what is not there yet. */
 function descend<T>(node: Node<T>, tokens: readonly PathToken[]): Node<T> {
-  const cut = tokens.findIndex((token) => !isHole(token) && token.includes("/"));
-  const [head = "", ...tail] = cut < 0 ? [] : (tokens[cut] as string).split("/");
-  const segment = (cut < 0 ? tokens : [...tokens.slice(0, cut), head]).filter(Boolean);
-  const toEnd = segment.some((token) => isHole(token) && token.wildcard);
-  const matched = toEnd ? tokens.filter(Boolean) : segment;
-
-  let next: Node<T>;
-  if (segment.some(isHole)) {
-    const rank = matched.filter((token) => typeof token === "string").join("").length;
-    next = branchOf(node, toEnd || rank ? patternOf(matched) : undefined, toEnd, rank);
-  } else {
-    const text = (segment[0] ?? "") as string;
-    node.literals.set(text, (next = node.literals.get(text) ?? createNode()));
+  // From a wildcard on, the rest of the path counts as one segment.
+  const segments: PathToken[][] = [[]];
+  let toEnd = false;
+  for (const token of tokens) {
+    if (isHole(token)) toEnd ||= token.wildcard;
+    (isHole(token) || toEnd ? [token] : token.split("/")).forEach((piece, at) => {
+      if (at) segments.push([]);
+      if (piece) segments[segments.length - 1]!.push(piece);
+    });
   }
-  return cut < 0 || toEnd ? next : descend(next, [tail.join("/"), ...tokens.slice(cut + 1)]);
+
+  return segments.reduce((parent, segment, at) => {
+    const first = segment[0] ?? "";
+    if (segment.length < 2 && !isHole(first)) {
+      if (!parent.literals.has(first)) parent.literals.set(first, createNode());
+      return parent.literals.get(first)!;
+    }
+    const isLast = toEnd && at === segments.length - 1;
+    const rank = segment.reduce((sum, token) => sum + (isHole(token) ? 0 : token.length), 0);
+    return branchOf(parent, isLast || rank ? patternOf(segment) : undefined, isLast, rank);
+  }, node);
 }
 
 function leafOf<T>({ leaves }: Node<T>, method: string): Leaf<T> | undefined {
@@ -151,9 +157,8 @@ export class Matcher<T> {
   }
 
   #nodeOf(form: readonly PathToken[]): Node<T> {
-    const tokens = form.map((token, at) =>
-      at === form.length - 1 && !isHole(token) ? token.replace(/\/$/, "") : token,
-    );
+    const last = form[form.length - 1];
+    const tokens = typeof last === "string" && last.endsWith("/") ? [...form.slice(0, -1), last.slice(0, -1)] : form;
     const node = descend(this.#root, tokens);
     if (!tokens.some(isHole)) this.#exact.set((tokens[0] ?? "") as string, node);
     return node;

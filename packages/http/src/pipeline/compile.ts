@@ -7,7 +7,7 @@ import { compileAuthentication } from "./authenticate.js";
 import type { Exchange } from "./exchange.js";
 import { chain, type AppMiddleware } from "./middleware.js";
 import { compileRecovery, guarded, type Catcher } from "./recover.js";
-import { after, isPending, type Soon } from "./soon.js";
+import { after, type Soon } from "./soon.js";
 
 /** One stage of a route: it gives a result, or a promise of one. */
 export type Step = (exchange: Exchange) => unknown;
@@ -20,10 +20,8 @@ type Method = (...args: unknown[]) => unknown;
 
 function sequence(first: Step | undefined, second: Step): Step {
   if (!first) return second;
-  return (exchange) => {
-    const done = first(exchange);
-    return isPending(done) ? done.then(() => second(exchange)) : second(exchange);
-  };
+  const proceed = (_: unknown, exchange: Exchange): unknown => second(exchange);
+  return (exchange) => after(first(exchange), proceed, exchange);
 }
 
 function compileHandler({ controller, methodName, handler, stages: { args } }: RouteDefinition, roots: Roots): Step {

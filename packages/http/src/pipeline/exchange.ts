@@ -1,5 +1,5 @@
 import type { Key, Scope } from "@di-http/core";
-import { disposeSoon, resolveSoon } from "@di-http/core/internal";
+import { disposeSoon, lifetimeOf, resolveSoon } from "@di-http/core/internal";
 import type { Engine } from "../app/engine.js";
 import { LOGGER } from "../app/logger.js";
 import type { RouteDefinition } from "../define/definition.js";
@@ -106,7 +106,8 @@ export abstract class Exchange implements RequestContext {
 
   /** A singleton comes straight from the container, so that a route which needs no scope never makes one. */
   resolve<T>(key: Key<T>): Soon<T> {
-    return resolveSoon(this.app.isSingleton(key) ? this.app.container : this.scope, key);
+    const { container } = this.app;
+    return resolveSoon(lifetimeOf(container, key) === "singleton" ? container : this.scope, key);
   }
 
   get signal(): AbortSignal {

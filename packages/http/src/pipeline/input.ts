@@ -12,7 +12,7 @@ import { declaredKeysOf } from "../schema/shape.js";
 import { pathOf, type Schema, type SchemaIssue, type SchemaResult } from "../schema/standard.js";
 import type { Step } from "./compile.js";
 import type { Exchange } from "./exchange.js";
-import { after, isPending, type Soon } from "./soon.js";
+import { after, isPending, once, type Soon } from "./soon.js";
 
 /** Validates one part of the request: stores its output, or gives the issues. */
 type Check = (exchange: Exchange) => Soon<Issue[] | undefined>;
@@ -27,7 +27,7 @@ interface Access {
 
 function compileCheck(part: Issue["in"], schema: Schema, encoding: Encoding | undefined, access: Access): Check {
   const standard = schema["~standard"];
-  const convert = encoding && compileConversion(schema, encoding);
+  const conversion = once(() => encoding && compileConversion(schema, encoding));
   const validate = (value: unknown, { app, bodySize }: Exchange): Soon<SchemaResult> =>
     part === "body" && bodySize > LARGE_BODY
       ? validateBounded(schema, value, app.limits.issues)
@@ -52,8 +52,9 @@ function compileCheck(part: Issue["in"], schema: Schema, encoding: Encoding | un
     return issues.concat(describe(unconverted).filter(({ path }) => !covered.has(path)));
   }
 
-  if (!convert) return (exchange) => after(validate(access.read(exchange), exchange), conclude, exchange);
   return (exchange) => {
+    const convert = conversion();
+    if (!convert) return after(validate(access.read(exchange), exchange), conclude, exchange);
     const unconverted: SchemaIssue[] = [];
     const result = validate(convert(access.read(exchange), unconverted), exchange);
     return after(result, (settled) => conclude(settled, exchange, unconverted));

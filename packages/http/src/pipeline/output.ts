@@ -6,14 +6,15 @@ import { compileConversion } from "../schema/convert.js";
 import { pathOf, type SchemaResult } from "../schema/standard.js";
 import type { Step } from "./compile.js";
 import type { Exchange } from "./exchange.js";
-import { after, type Soon } from "./soon.js";
+import { after, once, type Soon } from "./soon.js";
 
 type Check = (body: unknown) => Soon<unknown>;
 
 function compileCheck({ schema, stripping }: ResponseDefinition, app: Engine): Check {
   const standard = stripping["~standard"];
-  const toJson = compileConversion(schema, "response");
+  const conversion = once(() => compileConversion(schema, "response"));
   const conclude = (result: SchemaResult): unknown => {
+    const toJson = conversion();
     if (!result.issues) return toJson && !app.options.serializer ? toJson(result.value, []) : result.value;
     const issues = Array.from(
       result.issues.slice(0, app.limits.issues),

@@ -11,9 +11,22 @@ export function after<T, Result, Extra = undefined>(
   next: (value: T, extra: Extra) => Soon<Result>,
   extra?: Extra,
 ): Soon<Result> {
-  return isPending(value)
-    ? Promise.resolve(value).then((settled) => next(settled, extra as Extra))
-    : next(value, extra as Extra);
+  return isPending(value) ? later(value, next, extra as Extra) : next(value, extra as Extra);
+}
+
+/** Apart from `after`, so that only a value that is pending pays for the closure. */
+function later<T, Result, Extra>(
+  value: PromiseLike<T>,
+  next: (value: T, extra: Extra) => Soon<Result>,
+  extra: Extra,
+): Promise<Result> {
+  return Promise.resolve(value).then((settled) => next(settled, extra));
 }
 
 export function ignore(): void {}
+
+/** Puts work off until a request needs it, so that a cold start pays only for the route that it serves. */
+export function once<T>(make: () => T): () => T {
+  let made: [T] | undefined;
+  return () => (made ??= [make()])[0];
+}

@@ -36,7 +36,7 @@ function deserialize(text: string, serializer: Serializer): unknown {
 /** Parses a JSON body. An empty one is `undefined`. */
 export function parseJson(text: string, depthLimit: number, serializer?: Serializer): unknown {
   if (!text) return undefined;
-  if (text.length > depthLimit) checkDepth(text, depthLimit);
+  if (text.length > 2 * depthLimit) checkDepth(text, depthLimit);
   try {
     return serializer ? deserialize(text, serializer) : JSON.parse(text);
   } catch (cause) {

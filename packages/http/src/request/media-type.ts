@@ -6,7 +6,8 @@ export const BYTES = "application/octet-stream";
 
 /** A `Content-Type` without its parameters, in lower case. */
 export function mediaTypeOf(header = ""): string {
-  return header === JSON_TYPE ? header : header.split(";", 1)[0]!.trim().toLowerCase();
+  // The constant, not an equal string, so that later comparisons are by identity.
+  return header === JSON_TYPE ? JSON_TYPE : header.split(";", 1)[0]!.trim().toLowerCase();
 }
 
 export function isJson(mediaType: string): boolean {

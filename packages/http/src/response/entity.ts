@@ -8,8 +8,8 @@ const ENTITY = Symbol.for("di-http.entity");
 /** A status and headers. End with `.body(x)`, or return it as it is for a response with no body. */
 export class ResponseEntityBuilder {
   readonly #status: number;
-  /** By lower-case name. */
-  readonly #headers = new Map<string, [name: string, value: string | string[]]>();
+  /** By lower-case name. Most entities only set a status, so this is made when it is first needed. */
+  #headers: Map<string, [name: string, value: string | string[]]> | undefined;
 
   constructor(status: number) {
     this.#status = status;
@@ -21,8 +21,8 @@ export class ResponseEntityBuilder {
     if (!NAME.test(name) || /[^\t -~\x80-\xff]/.test(String(text))) {
       throw new TypeError(`The header ${JSON.stringify(name)} has a character that cannot be sent. Percent-encode it.`);
     }
-    if (value === undefined) this.#headers.delete(name.toLowerCase());
-    else this.#headers.set(name.toLowerCase(), [name, text]);
+    if (value === undefined) this.#headers?.delete(name.toLowerCase());
+    else (this.#headers ??= new Map()).set(name.toLowerCase(), [name, text]);
     return this;
   }
 
@@ -41,7 +41,7 @@ export class ResponseEntityBuilder {
 
   /** A new entity with this status, these headers and that body. */
   body<T = undefined>(body?: T): ResponseEntity<T> {
-    return new ResponseEntity(body as T, this.getHeaders(), this.#status);
+    return new ResponseEntity(body as T, this.#headers && this.getHeaders(), this.#status);
   }
 
   getStatusCode(): number {
@@ -50,13 +50,13 @@ export class ResponseEntityBuilder {
 
   /** A header's value, whatever its case. */
   getHeader(name: string): string | string[] | undefined {
-    return this.#headers.get(name.toLowerCase())?.[1];
+    return this.#headers?.get(name.toLowerCase())?.[1];
   }
 
   /** A copy of the headers, named as they were set. */
   getHeaders(): Record<string, string | string[]> {
     const headers: Record<string, string | string[]> = {};
-    for (const [name, value] of this.#headers.values()) headers[name] = value;
+    this.#headers?.forEach(([name, value]) => (headers[name] = value));
     return headers;
   }
 
@@ -64,8 +64,9 @@ export class ResponseEntityBuilder {
     return undefined;
   }
 
-  get [ENTITY](): true {
-    return true;
+  /** Tells an entity from another loaded copy of this package too, and whether it has any headers. */
+  get [ENTITY](): "bare" | "headed" {
+    return this.#headers ? "headed" : "bare";
   }
 }
 
@@ -78,10 +79,10 @@ export class ResponseEntityBuilder {
 export class ResponseEntity<T = unknown> extends ResponseEntityBuilder {
   readonly #body: T;
 
-  constructor(body: T, headers: HeaderValues = {}, status = 200) {
+  constructor(body: T, headers?: HeaderValues, status = 200) {
     super(status);
     this.#body = body;
-    this.headers(headers);
+    if (headers) this.headers(headers);
   }
 
   static ok(): ResponseEntityBuilder {
@@ -99,5 +100,10 @@ export class ResponseEntity<T = unknown> extends ResponseEntityBuilder {
 
 /** Also true of an entity from another loaded copy of this package. */
 export function isEntity(value: unknown): value is ResponseEntityBuilder {
-  return (value as ResponseEntityBuilder | undefined)?.[ENTITY] === true;
+  return (value as ResponseEntityBuilder | undefined)?.[ENTITY] !== undefined;
+}
+
+/** An entity with no headers. */
+export function isBareEntity(value: unknown): value is ResponseEntityBuilder {
+  return (value as ResponseEntityBuilder | undefined)?.[ENTITY] === "bare";
 }

@@ -1,6 +1,7 @@
 import type { Exchange } from "../pipeline/exchange.js";
-import { BYTES, isJson, mediaTypeOf } from "../request/media-type.js";
+import { BYTES, isJson, JSON_TYPE, mediaTypeOf } from "../request/media-type.js";
 import { bytesOf } from "../request/text.js";
+import { isBareEntity, type ResponseEntity } from "./entity.js";
 import { PROBLEM } from "./problem.js";
 import { isBlob, isPlain, isStream, toEntity } from "./result.js";
 import { binaryOf, chunksOf, type Chunks } from "./stream.js";
@@ -23,7 +24,7 @@ export function isChunks(body: Reply["body"]): body is Chunks {
 }
 
 function serialize(value: unknown, mediaType: string, { app }: Exchange): string | Uint8Array {
-  const custom = app.serializers.get(mediaType);
+  const custom = app.serializers.size && app.serializers.get(mediaType);
   if (custom) return custom(value as never);
   if (!isJson(mediaType)) {
     if (typeof value === "string") return value;
@@ -52,14 +53,17 @@ function encode(value: unknown, headers: Record<string, string | string[]>, exch
 
 /** Serializes a result. */
 export function toReply(result: unknown, exchange: Exchange): Reply {
-  if (isPlain(result) && exchange.method !== "HEAD") {
-    return {
-      status: (exchange.status = 200),
-      headers: JSON_HEADERS,
-      body: serialize(result, "application/json", exchange),
-    };
+  // Nearly every result is data with at most a status of its own.
+  const isBare = isBareEntity(result);
+  const data = isBare ? result.getBody() : result;
+  const code = isBare ? result.getStatusCode() : 200;
+  if ((code === 200 || code === 201) && isPlain(data) && exchange.method !== "HEAD") {
+    return { status: (exchange.status = code), headers: JSON_HEADERS, body: serialize(data, JSON_TYPE, exchange) };
   }
-  const entity = toEntity(result);
+  return fromEntity(toEntity(result), exchange);
+}
+
+function fromEntity(entity: ResponseEntity, exchange: Exchange): Reply {
   const status = (exchange.status = entity.getStatusCode());
   const headers: Record<string, string | string[]> = {};
   if (status === 101) return { status, headers, body: undefined, upgrade: entity.getBody() };

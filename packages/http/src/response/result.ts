@@ -48,11 +48,11 @@ function fromResponse(response: Response): ResponseEntity {
 
 /** Any result as an entity. An entity is copied, so that one kept in a constant never carries a request's headers to the next. */
 export function toEntity(result: unknown, status = 200): ResponseEntity {
-  if (isPlain(result)) return new ResponseEntity(result, {}, status);
-  if (result === undefined) return new ResponseEntity(result, {}, 204);
+  if (isPlain(result)) return new ResponseEntity(result, undefined, status);
+  if (result === undefined) return new ResponseEntity(result, undefined, 204);
   if (result instanceof URL) return new ResponseEntity(undefined, { Location: result.href }, 302);
   if (isResponse(result)) return fromResponse(result);
-  const entity = isEntity(result) ? result.body(result.getBody()) : new ResponseEntity(result, {}, status);
+  const entity = isEntity(result) ? result.body(result.getBody()) : new ResponseEntity(result, undefined, status);
   const body = entity.getBody();
   // A Node stream that fails before it is read would end the process. With a listener, its first read reports the failure.
   if (isStream(body)) (body as Shaped).off?.("error", ignore).on("error", ignore);
