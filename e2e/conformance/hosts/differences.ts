@@ -27,6 +27,10 @@ export const DIFFERENCES = {
     hosts: ["Workers"],
     reason: "A stream that fails is logged, but workerd ends its response as if it were whole.",
   },
+  resetContent: {
+    hosts: ["Deno"],
+    reason: "Deno sends a 205 with no length, which keeps some clients waiting for a body. Answer 204 instead.",
+  },
   decodedPath: {
     hosts: ["HTTP API"],
     reason:
@@ -37,7 +41,7 @@ export const DIFFERENCES = {
     reason: "The gateway decodes the query first, so the app cannot refuse escapes that are not UTF-8.",
   },
   textAsUtf8: {
-    hosts: ["HTTP API", "Function URL", ...ALB],
+    hosts: ["HTTP API", "Function URL", ...ALB, "toStreamingLambda"],
     reason: "AWS decodes a text or JSON body as UTF-8 first. One that this damages is a 400: send UTF-8, or gzip it.",
   },
   singleValue: {

@@ -5,7 +5,7 @@ import { createConformanceApp } from "../app/index.js";
 import { onListen, onSapling, onToExpress } from "./express.js";
 import { onBun, onDeno, onIttyRouter, onWorkerd } from "./fetch.js";
 import type { Running } from "./host.js";
-import { onLambda } from "./lambda.js";
+import { onLambda, onStreamingLambda } from "./lambda.js";
 
 export const hosts = {
   listen: () => onListen(createConformanceApp()),
@@ -22,4 +22,5 @@ export const hosts = {
   "Function URL": () => onLambda(createConformanceApp(), "functionUrl"),
   "ALB single-value": () => onLambda(createConformanceApp(), "alb"),
   "ALB multi-value": () => onLambda(createConformanceApp(), "albMulti"),
+  toStreamingLambda: () => onStreamingLambda(createConformanceApp()),
 } satisfies Record<string, () => Running | Promise<Running>>;

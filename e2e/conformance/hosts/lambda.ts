@@ -1,5 +1,7 @@
+import { Writable } from "node:stream";
 import type { App } from "@di-http/http";
-import { toLambda } from "@di-http/lambda";
+import { toLambda, toStreamingLambda } from "@di-http/lambda";
+import { vi } from "vitest";
 import type { Sent } from "../cases/case.js";
 import { answerOf, linesOf, type Running } from "./host.js";
 import { albEvent, functionUrlEvent, httpApiEvent, restEvent } from "./lambda-events.js";
@@ -43,6 +45,36 @@ export function onLambda(app: App, source: keyof typeof SOURCES): Running {
       const result = carried<Result>(await handler(carried(eventOf(request))));
       const body = Buffer.from(result.body ?? "", result.isBase64Encoded ? "base64" : "utf8");
       return answerOf(result.statusCode, headersOf(result), body);
+    },
+    close: () => app.dispose(),
+  };
+}
+
+/** A Function URL in `RESPONSE_STREAM` mode, on a stand-in for the runtime's `awslambda` global. */
+export function onStreamingLambda(app: App): Running {
+  vi.stubGlobal("awslambda", {
+    streamifyResponse: (handler: unknown) => handler,
+    HttpResponseStream: { from: (stream: Writable, head: Result) => Object.assign(stream, { head }) },
+  });
+  const handler = toStreamingLambda(app);
+  vi.unstubAllGlobals();
+  return {
+    async send(request) {
+      const chunks: Buffer[] = [];
+      let head: Result | undefined;
+      const stream = new Writable({
+        write(this: Writable & { head?: Result }, chunk: Buffer, _encoding, done) {
+          // The status and headers leave with the first write, or not at all.
+          head ??= carried(this.head);
+          chunks.push(chunk);
+          if (request.leave && chunk.length) this.destroy();
+          done();
+        },
+      });
+      if (request.leave === "before the answer") setTimeout(() => stream.destroy(), 20);
+      await handler(carried(functionUrlEvent(request)), stream);
+      const answer = answerOf(head?.statusCode ?? 0, head ? version2Headers(head) : [], Buffer.concat(chunks));
+      return { ...answer, cut: !stream.writableFinished };
     },
     close: () => app.dispose(),
   };
