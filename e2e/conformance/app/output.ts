@@ -59,7 +59,12 @@ export class OutputController {
 
   @GET("/status/:status")
   @RequestParam(Status)
-  @answers(202, 204, 205, 304, 404)
+  @RouteSchema({
+    responses: [
+      ...[202, 404].map((statusCode) => ({ statusCode, schema: v.string() })),
+      ...[204, 205, 304].map((statusCode) => ({ statusCode })),
+    ],
+  })
   status({ params }: HttpRequest<{ params: typeof Status }>) {
     return ResponseEntity.status(params.status).body("a body");
   }
