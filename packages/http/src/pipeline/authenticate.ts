@@ -33,7 +33,7 @@ export function compileAuthentication(
 ): Step | undefined {
   const { roles } = route;
   if (!auth) {
-    if (roles) throw new Error("It has @Roles, but the app has no auth.");
+    if (roles) throw new Error(`It ${roles.length ? "has @Roles" : "needs a principal"}, but the app has no auth.`);
     return undefined;
   }
   const attempts = auth.map((authenticator) => callable(authenticator, "authenticate", roots));

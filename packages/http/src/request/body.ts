@@ -14,7 +14,7 @@ export function readContent(exchange: Exchange, limit: number): Soon<Content> {
 }
 
 export function jsonOf(content: Content, contentType: string, { app }: Exchange): unknown {
-  return parseJson(decodeText(content, parameterOf(contentType, "charset")), app.limits.depth, app.options.serializer);
+  return parseJson(decodeText(content, parameterOf(contentType, "charset")), app.limits, app.options.serializer);
 }
 
 /** What a route that declares no body gets: JSON is parsed, and any other type is left unread. */

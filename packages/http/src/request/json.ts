@@ -1,5 +1,10 @@
-import type { Serializer } from "../app/options.js";
+import type { Limits, Serializer } from "../app/options.js";
 import { ResponseStatusError } from "../response/errors.js";
+import { tooLarge } from "./bytes.js";
+
+function tooDeep(limit: number): ResponseStatusError {
+  return new ResponseStatusError(400, `The body is nested deeper than the limit of ${limit} levels.`);
+}
 
 /** Runs before parsing, since whatever walks the value afterwards would overflow the stack. */
 function checkDepth(text: string, limit: number): void {
@@ -10,7 +15,7 @@ function checkDepth(text: string, limit: number): void {
       for (let inner; ++at < text.length && (inner = text.charCodeAt(at)) !== 0x22;) if (inner === 0x5c) at++;
     } else if (code === 0x5d || code === 0x7d) depth--;
     else if ((code === 0x5b || code === 0x7b) && ++depth > limit) {
-      throw new ResponseStatusError(400, `The body is nested deeper than the limit of ${limit} levels.`);
+      throw tooDeep(limit);
     }
   }
 }
@@ -33,14 +38,30 @@ function deserialize(text: string, serializer: Serializer): unknown {
   return isEnvelope || hasEnvelopeKey(value) ? value : plain;
 }
 
+/** A serializer may revive references, with which a few bytes can spell a cycle, or a tree too large to walk. */
+function checkUnfolded(body: unknown, { depth: depthLimit, body: sizeLimit }: Limits, size: number): void {
+  let visits = 0;
+  const visit = (value: unknown, depth: number): void => {
+    if (++visits > Math.max(size, sizeLimit)) throw tooLarge(sizeLimit);
+    if (typeof value !== "object" || !value || ArrayBuffer.isView(value)) return;
+    if (depth >= depthLimit) throw tooDeep(depthLimit);
+    for (const inner of value instanceof Map || value instanceof Set ? value : Object.values(value))
+      visit(inner, depth + 1);
+  };
+  visit(body, 0);
+}
+
 /** Parses a JSON body. An empty one is `undefined`. */
-export function parseJson(text: string, depthLimit: number, serializer?: Serializer): unknown {
+export function parseJson(text: string, limits: Limits, serializer?: Serializer): unknown {
   if (!text) return undefined;
-  if (text.length > 2 * depthLimit) checkDepth(text, depthLimit);
+  if (text.length > 2 * limits.depth) checkDepth(text, limits.depth);
+  let body: unknown;
   try {
-    return serializer ? deserialize(text, serializer) : JSON.parse(text);
+    body = serializer ? deserialize(text, serializer) : JSON.parse(text);
   } catch (cause) {
     // Each engine words its syntax errors differently; the answer is the same on all of them.
     throw new ResponseStatusError(400, "The body is not valid JSON.", { cause });
   }
+  if (serializer) checkUnfolded(body, limits, text.length);
+  return body;
 }

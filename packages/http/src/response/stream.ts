@@ -23,8 +23,13 @@ export function sourceOf(stream: Streamable): Source {
   };
 }
 
-/** Lets go of a stream. Harmless if it has been sent, or is locked to a reader of its own. */
+/** Streams that have been sent or released. Asking an iterable for another iterator might subscribe or query anew. */
+const taken = new WeakSet<Streamable>();
+
+/** Lets go of a stream that was not sent. */
 export function release(stream: Streamable): void {
+  if (taken.has(stream)) return;
+  taken.add(stream);
   (async (): Promise<unknown> => sourceOf(stream).cancel())().catch(ignore);
 }
 
@@ -34,6 +39,7 @@ const CANCEL_GRACE = 100;
 /** A response's body, for an adapter to pull from as fast as its client reads. A failure is logged here; the adapter only cuts the response off. */
 export function chunksOf(stream: Streamable, exchange: Exchange): Chunks {
   const source = sourceOf(stream);
+  taken.add(stream);
   let cancelling: Promise<unknown> | undefined;
   const cancel = (): Promise<unknown> =>
     (cancelling ??= new Promise<void>((resolve) => {
