@@ -4,6 +4,8 @@ import { BINARY, object, resolved, type JsonSchema } from "../schema/json-schema
 
 export type Content = Record<string, { schema: JsonSchema; [field: string]: unknown }>;
 
+export const ANY_CONTENT: Content = { "*/*": { schema: {} } };
+
 /** A body that is not JSON or a form is text or bytes on the wire. A schema of anything else says what it decodes to. */
 export function opaque(type: string, schema: JsonSchema = {}): JsonSchema {
   const { type: kind, format } = resolved(schema);

@@ -2,12 +2,10 @@ import { ParserError, type Catcher, type RouteSchemaOptions } from "@di-http/htt
 import { describeMember, JSON_TYPE, notesOf, PROBLEM } from "@di-http/http/internal";
 import type { Endpoint } from "../document/endpoints.js";
 import { distinct, object, union } from "../schema/json-schema.js";
-import type { Content } from "./content.js";
+import { ANY_CONTENT, type Content } from "./content.js";
 import type { Context } from "./context.js";
 import { bodiesOf } from "./request-body.js";
 import { contentOf, type Responses } from "./responses.js";
-
-export const ANY_CONTENT: Content = { "*/*": { schema: {} } };
 
 /** The refusals that only some routes can give. */
 const CONDITIONAL = new Set([400, 401, 403, 413, 415]);

@@ -1,6 +1,7 @@
 import type { Endpoint } from "../document/endpoints.js";
+import { ANY_CONTENT } from "./content.js";
 import type { Context } from "./context.js";
-import { ANY_CONTENT, errorsOf } from "./errors.js";
+import { errorsOf } from "./errors.js";
 import { defaultTagOf } from "./names.js";
 import { parametersOf, type Parameter } from "./parameters.js";
 import { requestBodyOf } from "./request-body.js";

@@ -2,7 +2,7 @@ import { HttpStatus } from "@di-http/http";
 import { BYTES, isJson, JSON_TYPE, labelOf, mediaTypeOf } from "@di-http/http/internal";
 import type { Endpoint } from "../document/endpoints.js";
 import { ABSENT, isNever, resolved, type JsonSchema } from "../schema/json-schema.js";
-import { asWritten, opaque, type Content } from "./content.js";
+import { ANY_CONTENT, asWritten, opaque, type Content } from "./content.js";
 import type { Context } from "./context.js";
 
 export interface Response {
@@ -61,9 +61,9 @@ export function declaredResponses(endpoint: Endpoint, context: Context): Respons
   return responses;
 }
 
-/** What a handler's plain result becomes when nothing is declared about it. */
+/** What a handler's result may become when nothing is declared about it: JSON as a rule, but it could be a download. */
 export function undeclaredResponses(endpoint: Endpoint, context: Context): Responses {
-  const ok = { content: contentOf(endpoint, 200, {}, context) };
-  if (endpoint.isTyped || endpoint.route.produces) return { 200: ok };
-  return { 200: ok, 204: { description: "The handler returned nothing" } };
+  const content = contentOf(endpoint, 200, {}, context);
+  if (endpoint.isTyped || endpoint.route.produces) return { 200: { content } };
+  return { 200: { content: { ...content, ...ANY_CONTENT } }, 204: { description: "The handler returned nothing" } };
 }

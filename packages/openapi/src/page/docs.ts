@@ -62,7 +62,8 @@ export function docs(options: DocsOptions = {}): RouteDefinition[] {
   }
 
   // An empty list of roles makes an app without `auth` refuse to start, rather than serve to all what was meant for few.
-  const access = roles || options.public === false ? { roles: roles ?? [] } : { public: true };
+  const access =
+    roles || options.public === false ? { roles: roles ?? (use.length ? undefined : []) } : { public: true };
   // `di-http generate` takes its defaults from here, so that it writes the document that is served.
   const meta = { openapi: options };
   const answers: [string, (request: HttpRequest) => unknown][] = [

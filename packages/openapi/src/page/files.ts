@@ -13,17 +13,18 @@ function file(content: string | Uint8Array, type: string, cache = "no-cache"): R
   return new ResponseEntity(bytes, { "Content-Type": type, "Cache-Control": cache });
 }
 
+const jsonOf = (document: OpenAPIDocument): string => `${JSON.stringify(document, undefined, 2)}\n`;
+
 export function jsonFile(document: OpenAPIDocument): ResponseEntity {
-  return file(`${JSON.stringify(document, undefined, 2)}\n`, "application/json; charset=utf-8");
+  return file(jsonOf(document), "application/json; charset=utf-8");
 }
 
 export async function yamlFile(document: OpenAPIDocument): Promise<ResponseEntity> {
-  const { stringify } = await import("yaml");
+  // `yaml` cannot load in an ESM bundle for Node that has no `require`. JSON is YAML too.
+  const yaml = await import("yaml").catch(() => undefined);
   // Many tools still read YAML 1.1, where a bare `no` or `2024-01-01` is not a string.
-  return file(
-    stringify(document, { compat: "yaml-1.1", aliasDuplicateObjects: false }),
-    "application/yaml; charset=utf-8",
-  );
+  const text = yaml?.stringify?.(document, { compat: "yaml-1.1", aliasDuplicateObjects: false });
+  return file(text ?? jsonOf(document), "application/yaml; charset=utf-8");
 }
 
 /** The page's paths, from where the API's own start. */

@@ -19,12 +19,14 @@ interface Unwritable {
   proto?: unknown;
   unit?: unknown;
   value?: unknown;
+  pattern?: string;
+  flags?: string;
 }
 
 /** Carries the reason for a gap through arktype's output, to where the field's path is known. */
 const GAP = "x-di-http-gap";
 
-function fallbackFor({ code, base, domain, proto, unit, value }: Unwritable, side: Side): unknown {
+function fallbackFor({ code, base, domain, proto, unit, value, pattern, flags }: Unwritable, side: Side): unknown {
   const or = (schema: JsonSchema | undefined, what: string): object => ({ ...base, ...(schema ?? { [GAP]: what }) });
   switch (code) {
     case "date":
@@ -38,7 +40,7 @@ function fallbackFor({ code, base, domain, proto, unit, value }: Unwritable, sid
     case "defaultValue":
       return asJson(value);
     case "patternFlags":
-      return or(undefined, FLAGGED_PATTERN);
+      return or(flags ? undefined : { pattern }, FLAGGED_PATTERN);
     default:
       // A custom check, or another limit on a part whose type is known.
       return base;

@@ -16,7 +16,7 @@ const READERS: Record<string, Reader | undefined> = {
 };
 
 /** A schema that builds a new copy of itself at every level has no end. */
-const MAX_DEPTH = 400;
+const MAX_DEPTH = 1000;
 
 /** A part that could not be described. */
 export interface Gap {
@@ -113,7 +113,9 @@ function readLazy(getter: () => object, reading: Reading): JsonSchema {
   let node: object;
   try {
     node = getter();
-  } catch {
+  } catch (error) {
+    // Out of stack. Going on from here would try every other branch to the same depth.
+    if (error instanceof RangeError) throw error;
     return reading.gap("a lazy schema that depends on its input");
   }
   return reading.inner(node);

@@ -33,17 +33,13 @@ export function annotationsOf(metadata: Readonly<Record<string, unknown>> = {}):
   return Object.fromEntries(known.map(([key, value]) => [key, asJson(value)]));
 }
 
-const YEAR = 365 * 24 * 60 * 60 * 1000;
-
-/** Whether a value holds what a clock gives. Two readings of a clock may agree, and still differ tomorrow. */
+/** Whether a value holds what a clock may have given: a date, or seconds or milliseconds since 1970. */
 function holdsTime(value: unknown): boolean {
   if (typeof value === "object" && value) return Object.values(value).some(holdsTime);
-  const times =
-    typeof value === "number" ? [value, value * 1000] : /^\d{4}-\d\d-\d\d/.test(String(value)) ? [String(value)] : [];
-  return times.some((time) => Math.abs(new Date(time).getTime() - Date.now()) < YEAR);
+  return /^(\d{4}-\d\d-\d\d|(1[7-9]|2\d)\d{8}(\d{3})?(\.|$))/.test(String(value));
 }
 
-/** A default that was read twice, unless it is made afresh each time, as an id or a time is. */
+/** A default that was read twice, unless it is made afresh each time, as an id or a time is. Two readings of a clock may agree. */
 export function steadyDefault(first: unknown, second: unknown): unknown {
   const value = asJson(first);
   return JSON.stringify(value) === JSON.stringify(asJson(second)) && !holdsTime(value) ? value : undefined;

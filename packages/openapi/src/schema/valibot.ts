@@ -114,7 +114,7 @@ function readObject(node: Node, rest: JsonSchema | false | undefined, reading: R
   const fields = Object.entries(node.entries).map(([key, field]) => {
     const schema = reading.inner(field, key);
     // valibot wants a key to be there even if its value may be undefined.
-    const mayBeMissing = /optional|nullish/.test(field.type) || "fallback" in field;
+    const mayBeMissing = /^(optional|exact_optional|nullish)$/.test(field.type) || "fallback" in field;
     return [key, reading.side === "input" ? json.optional(schema, mayBeMissing) : schema] as const;
   });
   return json.object(fields, rest);
