@@ -38,7 +38,7 @@ export async function contentOf(request: WithContent, multipart: boolean): Promi
     const text = decodeText(await read(request, DEFAULT_LIMITS.body), parameterOf(type, "charset"));
     // No schema stands between this and a handler whose type says that `content` is there.
     if (!text && NEEDS_BODY.has(request.method)) throw new ResponseStatusError(400, "The body is empty. Send JSON.");
-    return parseJson(text, DEFAULT_LIMITS.depth);
+    return parseJson(text, DEFAULT_LIMITS);
   }
 
   const form = new FormData();
