@@ -7,7 +7,7 @@ export default class TallyReporter {
       for (const test of module.children.allTests()) tally[test.result().state]++;
       if (module.state() === "failed" && tally.failed === failedBefore) tally.failed++;
     }
-    const skipped = tally.skipped ? `, ${tally.skipped} skipped` : "";
-    console.log(`${tally.passed} passed, ${tally.failed} failed${skipped}`);
+    if (tally.skipped) console.log(`${tally.skipped} skipped`);
+    console.log(`${tally.passed} passed, ${tally.failed} failed`);
   }
 }

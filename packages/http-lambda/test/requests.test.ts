@@ -89,12 +89,12 @@ describe.each(SOURCES)("%s", (source) => {
 
   test("reads JSON as text, as base64, in UTF-16 and gzipped", async () => {
     const text = '{"name":"Zoë"}';
-    for (const [body, more] of [
-      [text],
-      [`\ufeff${text}`],
-      [Buffer.from(text)],
-      [Buffer.from(`\ufeff${text}`, "utf16le")],
-      [gzipSync(text), { "Content-Encoding": "gzip" }],
+    for (const { body, more } of [
+      { body: text },
+      { body: `\ufeff${text}` },
+      { body: Buffer.from(text) },
+      { body: Buffer.from(`\ufeff${text}`, "utf16le") },
+      { body: gzipSync(text), more: { "Content-Encoding": "gzip" } },
     ]) {
       expect(jsonOf(await post("/", { ...JSON_TYPE, ...more }, body)).body).toEqual({ name: "Zoë" });
     }
