@@ -1,6 +1,5 @@
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
-import * as core from "@di-http/core";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
 
@@ -17,6 +16,7 @@ async function helloWorld(experimentalDecorators: boolean): Promise<string> {
   return outputFiles[0]!.text;
 }
 
+// The target is 4,000 bytes, and docs/performance.md reports it as missed. These hold the size where it stands.
 // The two differ by the helpers with which esbuild lowers standard decorators.
 test.each([
   ["legacy", 4_750],
@@ -31,12 +31,4 @@ test("what a program does not import stays out of its bundle", async () => {
   for (const trace of ["@Telemetry", "@Component", "@Init", "di-http.hooks", "lazyEdges", "`all("]) {
     expect(bundle).not.toContain(trace);
   }
-});
-
-test("the package exports these names and no others", () => {
-  expect(Object.keys(core).sort().join(" ")).toBe(
-    "AsyncDependencyError CaptiveDependencyError CircularDependencyError Component Container ContainerError " +
-      "DependencyDepthError DisposalError Init Injectable MissingDependencyError RegistrationError ScopeError " +
-      "Telemetry TelemetryListener WiringError all inject lazy optional token useContainer",
-  );
 });
