@@ -90,7 +90,7 @@ export const nodeHosts: Host[] = [
   {
     name: "Sapling.resolve",
     serve(controller, books, options) {
-      Sapling.configure({ container: books.container, ...options });
+      Sapling.configure({ container: books.container, auth: undefined, ...options });
       return underExpress(express().use(Sapling.resolve(controller), answerErrors(books)));
     },
   },

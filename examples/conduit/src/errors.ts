@@ -1,5 +1,5 @@
 import { Injectable } from "@di-http/core";
-import { LOGGER, ParserError, ResponseEntity, ResponseStatusError, RouteSchema, type Logger } from "@di-http/http";
+import { ParserError, ResponseEntity, ResponseStatusError, RouteSchema } from "@di-http/http";
 import * as v from "valibot";
 
 const Errors = v.pipe(v.object({ errors: v.object({ body: v.array(v.string()) }) }), v.metadata({ id: "Errors" }));
@@ -17,7 +17,7 @@ function answer(status: number, messages: string[]): ResponseEntity<Errors> {
 }
 
 /** Gives every error RealWorld's format, in which bad input is a 422. */
-@Injectable([LOGGER])
+@Injectable()
 @RouteSchema({
   responses: [
     UNAUTHORIZED,
@@ -26,15 +26,12 @@ function answer(status: number, messages: string[]): ResponseEntity<Errors> {
   ],
 })
 export class ErrorFormat {
-  constructor(private readonly logger: Logger) {}
-
   handle(error: unknown): ResponseEntity<Errors> {
     if (error instanceof ParserError) {
       const messages = error.issues.map((issue) => `${issue.path || issue.in}: ${issue.message}`);
       return answer(422, messages);
     }
     if (error instanceof ResponseStatusError) return answer(error.status === 400 ? 422 : error.status, [error.message]);
-    this.logger.error(error, "A request failed.");
     return answer(500, ["something went wrong"]);
   }
 }

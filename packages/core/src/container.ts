@@ -98,6 +98,8 @@ export class Container {
   clear(): void {
     const count = this.getServiceNames().length;
     this.#wiring.bindings.clear();
+    // A forgotten `@TelemetryListener` stops listening, or it would hear each event beside its successor.
+    this.store.owned?.forEach(({ silent, release }) => silent && release());
     dropPlans(this.#wiring);
     emit(this.#wiring, "cleared", { count });
   }

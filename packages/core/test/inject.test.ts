@@ -1,4 +1,4 @@
-import { Container, all, inject, lazy, optional, token, useContainer } from "@di-http/core";
+import { Component, Container, Injectable, all, inject, lazy, optional, token, useContainer } from "@di-http/core";
 import { expect, test } from "vitest";
 
 const NAME = token<string>("NAME");
@@ -98,4 +98,13 @@ test("lazy does not let a singleton reach into a scope", () => {
     .registerFactory("user", () => ({}), { lifetime: "scoped" })
     .registerFactory("cache", (get) => get, { deps: [lazy("user")] });
   expect(container.createScope().resolve<() => unknown>("cache")).toThrow("captive in a singleton: cache -> user");
+});
+
+test("a static @Component field resolves in the container that its class names", () => {
+  const container = new Container().registerValue("region", "north");
+  @Injectable({ container })
+  class Office {
+    @Component("region") static region: string;
+  }
+  expect(Office.region).toBe("north");
 });

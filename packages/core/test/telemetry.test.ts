@@ -101,3 +101,19 @@ test("a wrapper surrounds each call until it is removed", async () => {
   container.resolve(Shop).price(1);
   expect(log).toEqual(["Shop.buy", "Shop.price"]);
 });
+
+test("a listener that `clear` has forgotten hears no more", () => {
+  const heard = [];
+  class Auditor {
+    @TelemetryListener()
+    hear({ methodName }: TelemetryEvent) {
+      heard.push(methodName);
+    }
+  }
+  const container = new Container();
+  container.register(Auditor).resolve(Auditor);
+  container.clear();
+  container.register(Auditor).register(Shop).resolve(Auditor);
+  container.resolve(Shop).price(1);
+  expect(heard).toEqual(["price"]);
+});

@@ -33,7 +33,7 @@ describe.each(Object.entries(hosts))("Sapling's docs classes on Express %s", (_v
   }
 
   afterEach(() => {
-    Sapling.configure({ serializer: undefined });
+    Sapling.configure({ serializer: undefined, auth: undefined });
     settings.setMetadata({ title: undefined, version: undefined, description: undefined });
     settings.setOpenApiPath("/openapi.json");
     settings.setSwaggerPath("/swagger.html");

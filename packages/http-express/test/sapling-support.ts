@@ -26,6 +26,7 @@ export function onBothVersions(declare: (bench: Bench) => void): void {
       Sapling.configure({
         container: new Container().registerValue(adapter.LOGGER, logger),
         serializer: undefined,
+        auth: undefined,
         ...options,
       });
     beforeEach(() => {

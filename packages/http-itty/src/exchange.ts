@@ -1,3 +1,4 @@
+import type { Scope } from "@di-http/core";
 import type { HttpRequest } from "@di-http/http";
 import {
   createFields,
@@ -9,6 +10,7 @@ import {
   type Engine,
   type Soon,
 } from "@di-http/http/internal";
+import { WORKER_ENV, type WorkerEnv } from "./env.js";
 
 /** The part of a Worker's `ExecutionContext` that is used here. */
 export interface WorkerContext {
@@ -16,9 +18,13 @@ export interface WorkerContext {
 }
 
 /** What Bun and Deno pass where a Worker gets its `env`. */
-export interface ServerInfo {
+interface ServerInfo {
   requestIP?(request: Request): { address: string } | null;
   remoteAddr?: { hostname: string };
+}
+
+export function isBindings(env: unknown): env is WorkerEnv {
+  return !!env && !(env as ServerInfo).requestIP && !(env as ServerInfo).remoteAddr;
 }
 
 class FetchRequest implements HttpRequest {
@@ -96,6 +102,11 @@ export class FetchExchange extends Exchange {
 
   protected read(limit: number): Soon<Content> {
     return readBody(this.native.request, limit);
+  }
+
+  protected override supply(scope: Scope): void {
+    const { env } = this.native;
+    if (isBindings(env) && Object.keys(env).length) scope.set(WORKER_ENV, env);
   }
 
   protected override watchClient(): void {

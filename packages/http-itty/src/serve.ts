@@ -1,6 +1,7 @@
+import { overrideValue } from "@di-http/core/internal";
 import { after, isPending, type Engine, type Reply, type Soon } from "@di-http/http/internal";
-import { WORKER_ENV, type WorkerEnv } from "./env.js";
-import type { FetchExchange, ServerInfo } from "./exchange.js";
+import { WORKER_ENV } from "./env.js";
+import { isBindings, type FetchExchange } from "./exchange.js";
 import { respond } from "./respond.js";
 
 const respondIfRouted = (reply: Reply | undefined, exchange: FetchExchange): Response | undefined =>
@@ -12,12 +13,11 @@ export function serve(app: Engine): (exchange: FetchExchange, mounted: boolean) 
   let hasEnv = false;
   return (exchange, mounted) => {
     const { env, ctx } = exchange.native;
-    // Once only, and not for each app that shares the container: registering again may rebuild the singletons that hold it.
-    if (!hasEnv && env) {
+    // Singletons keep the first: an `env` that differed on each request would otherwise rebuild them each time.
+    if (!hasEnv && isBindings(env)) {
       hasEnv = true;
-      const isServerInfo = !!(env as ServerInfo).requestIP || !!(env as ServerInfo).remoteAddr;
-      if (!isServerInfo && !(container.has(WORKER_ENV) && container.resolve(WORKER_ENV) === env))
-        container.registerValue(WORKER_ENV, env as WorkerEnv);
+      const isKnown = container.has(WORKER_ENV) && (!Object.keys(env).length || container.resolve(WORKER_ENV) === env);
+      if (!isKnown) overrideValue(container, WORKER_ENV, env);
     }
     const response = after(app.handle(exchange, mounted), respondIfRouted, exchange);
     // Workers would otherwise drop a handler whose client has left, and its scope would never be disposed.

@@ -91,9 +91,13 @@ export function TypedRouter<Args extends unknown[] = unknown[]>(
 ): TypedRouter<Args> {
   const router = Router<IRequestStrict, Args>(options);
   for (const method of METHODS) {
-    const register = router[method] as (path: string, handler: UntypedHandler) => unknown;
-    const typed = (path: string, handler: UntypedHandler, { multipart = false } = {}): UntypedHandler => {
-      register(path, withContent(handler, multipart));
+    const register = router[method] as (path: string, ...handlers: UntypedHandler[]) => unknown;
+    const typed = (path: string, ...rest: (UntypedHandler | { multipart?: boolean } | undefined)[]): UntypedHandler => {
+      // As in any itty router, middleware may come before the handler.
+      const middleware = rest.filter((each) => typeof each === "function");
+      const handler = middleware.pop()!;
+      const { multipart = false } = rest.find((each) => typeof each === "object") ?? {};
+      register(path, ...middleware, withContent(handler, multipart));
       // One function may serve several routes, and each needs its own labels.
       const own: UntypedHandler = "path" in handler ? (...args) => handler(...args) : handler;
       return Object.assign(own, { method, multipart, path: router.routes.at(-1)![3] || "/" });

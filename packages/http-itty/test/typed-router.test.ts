@@ -128,3 +128,14 @@ test("a handler in a static field with @Endpoint is served and documented", asyn
     "/photos": { post: { requestBody: { content: { "multipart/form-data": {} } } } },
   });
 });
+
+test("middleware may come before the handler, as in any itty router", async () => {
+  const router = TypedRouter();
+  router.get(
+    "/",
+    (request) => (request.query.deny ? json("denied", { status: 403 }) : undefined),
+    () => json("ok"),
+  );
+  expect(await outcome(await router.fetch(at("/")))).toEqual([200, "ok"]);
+  expect(await outcome(await router.fetch(at("/?deny=1")))).toEqual([403, "denied"]);
+});

@@ -183,3 +183,34 @@ describe("testFetch", () => {
     });
   });
 });
+
+describe("apps that share a container", () => {
+  const controllerOf = (lifetime) => {
+    @Controller({ deps: [WORKER_ENV], lifetime })
+    class Env {
+      constructor(readonly env) {}
+      @GET() read() {
+        return this.env;
+      }
+    }
+    return Env;
+  };
+  const read = async (worker, env) => (await worker.fetch(new Request("https://example.com/"), env)).json();
+
+  test("do not get singletons that were built for another's env", async () => {
+    const options = { controllers: [controllerOf("singleton")], container: new Container() };
+    for (const n of [1, 2]) expect(await read(toWorker(createApp(options)), { n })).toEqual({ n });
+  });
+
+  test("give a scoped service its own request's env", async () => {
+    const worker = toWorker(createApp({ controllers: [controllerOf("scoped")], container: new Container() }));
+    for (const n of [1, 2]) expect(await read(worker, { n })).toEqual({ n });
+  });
+
+  test.each(["singleton", "scoped"])("keep a registered env for a %s when the request's is empty", async (lifetime) => {
+    const container = new Container().registerValue(WORKER_ENV, { fake: true });
+    expect(await read(toWorker(createApp({ controllers: [controllerOf(lifetime)], container })), {})).toEqual({
+      fake: true,
+    });
+  });
+});

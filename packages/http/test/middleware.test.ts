@@ -171,7 +171,16 @@ describe("error handlers", () => {
     }
     const { call, errors } = serve({ controllers: [Home], errorHandlers: [Last, [Base, pass("app")]] });
     expect(await call("/")).toMatchObject({ status: 500, body: { caught: "x" } });
-    expect([tried, errors]).toEqual([["derived", "base", "any", "controller", "app"], []]);
+    expect(tried).toEqual(["derived", "base", "any", "controller", "app"]);
+    // The catch-all only reworded a 500, so the error is still logged.
+    expect(errors).toEqual([expect.any(Derived)]);
+  });
+
+  test("for a class, or with a status below 500, have dealt with the error, so it is not logged", async () => {
+    for (const handler of [[Base, () => ResponseEntity.status(503)], () => ResponseEntity.status(409)]) {
+      const { call, errors } = serve({ routes: [fails(new Base())], errorHandlers: [handler] });
+      expect([(await call("/")).status > 400, errors]).toEqual([true, []]);
+    }
   });
 
   test("may translate an error by throwing another", async () => {

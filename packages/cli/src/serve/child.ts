@@ -13,6 +13,8 @@ import { importFiles, observe, sampleApps, Trace } from "../load/observe.js";
 import type { Job, Listening } from "./server.js";
 
 const [{ program, listensItself, app, port, host }] = (await once(process, "message")) as [Job];
+/** In milliseconds. Short enough that an open event stream leaves time to dispose before a restart ends the process. */
+const DRAIN = 1000;
 const trace = new Trace();
 process.on("disconnect", () => process.kill(process.pid, "SIGTERM"));
 process.channel!.unref();
@@ -46,7 +48,7 @@ try {
   if (!listensItself) {
     const adapter = pathToFileURL(installed("@di-http/express", dirname(program.files[0]!)));
     const express = (await import(adapter.href)) as { listen: typeof listen };
-    await express.listen(appToServe(), { port: port ?? (process.env.PORT || 3000) });
+    await express.listen(appToServe(), { port: port ?? (process.env.PORT || 3000), deadline: DRAIN });
   }
 } catch (error) {
   const isPlain =

@@ -110,7 +110,10 @@ function onLegacyField(site: Site, prototype: object, key: Dependency): void {
 function resolveWhenRead(target: object, site: Site, key: Dependency): void {
   Object.defineProperty(target, site.member!, {
     configurable: true,
-    get: () => inject(key),
+    get(this: Declared) {
+      const home = this[DECLARED]?.container;
+      return home && !shared.frame ? home.resolve(key) : inject(key);
+    },
     set(this: object, value: unknown) {
       define(this, site.member!, value);
     },

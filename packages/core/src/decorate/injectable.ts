@@ -1,6 +1,7 @@
 import { useContainer, type Container } from "../container.js";
 import type { DepsList, DepsOption, Fits } from "../define/deps.js";
 import type { AbstractClass, Dependency } from "../define/key.js";
+import { checkOptions, isClass } from "../define/options.js";
 import { DECLARED, providerOf, type Declared, type ProviderOptions } from "../define/provider.js";
 import { register } from "../define/wiring.js";
 
@@ -30,12 +31,14 @@ export type InjectableDecorator<Deps extends readonly Dependency[] = readonly De
 export function Injectable<const Deps extends DepsList = readonly Dependency[]>(
   options?: DepsOption<Deps> | InjectableOptions<Deps>,
 ): InjectableDecorator<Deps> {
+  if (isClass(options)) throw new TypeError(`Write @Injectable(), or @Injectable([${options.name}]) to depend on it.`);
   const settings = (
     Array.isArray(options) || typeof options === "function" ? { deps: options } : (options ?? {})
   ) as InjectableOptions;
+  checkOptions("@Injectable", settings, "deps, lifetime, singleton, container");
   return (target: AbstractClass & Declared) => {
     const provider = providerOf(target, "class", target, settings);
-    target[DECLARED] = provider;
+    target[DECLARED] = Object.assign(provider, { container: settings.container });
     register((settings.container ?? useContainer()).store.wiring, target, provider);
   };
 }

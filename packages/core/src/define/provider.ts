@@ -1,3 +1,4 @@
+import type { Container } from "../container.js";
 import { RegistrationError } from "../errors.js";
 import type { DepsOption } from "./deps.js";
 import { nameOf, type Dependency, type Key } from "./key.js";
@@ -35,7 +36,7 @@ export interface Provider {
 export const DECLARED: unique symbol = Symbol.for("di-http.provider");
 
 export interface Declared {
-  [DECLARED]?: Partial<Provider>;
+  [DECLARED]?: Partial<Provider> & { container?: Container | undefined };
 }
 
 /** Checks a registration and fills in its defaults. */
@@ -56,7 +57,7 @@ export function providerOf(
     (key == null && "key") ||
     (kind !== "value" && typeof source !== "function" && kind) ||
     (deps && typeof deps !== "function" && !Array.isArray(deps) && "deps") ||
-    (!["singleton", "scoped", "transient"].includes(lifetime) && "lifetime");
+    (!["singleton", "scoped", "transient"].includes(lifetime) && "lifetime (singleton, scoped or transient)");
   if (invalid) throw new RegistrationError(`Cannot register ${nameOf(key)}: invalid ${invalid}.`, [nameOf(key)]);
   return { kind, source, lifetime, deps, dispose, registered: true };
 }

@@ -74,13 +74,16 @@ export function bindingOf(wiring: Wiring, key: Key, provider?: Provider): Bindin
   return binding;
 }
 
-export function register(wiring: Wiring, key: Key, provider: Provider, multi?: boolean): void {
-  // In a fork, singletons built from the key are forgotten, to be built again from its override.
-  if (wiring.forked && wiring.bindings.has(key)) {
-    for (const binding of wiring.bindings.values()) {
-      if (binding.cell && reach(wiring, [binding.key], true).has(key)) binding.cell = undefined;
-    }
+/** Forgets the singletons that were built from a key, so that they are built again from what replaces it. */
+export function forgetDependants(wiring: Wiring, key: Key): void {
+  if (!wiring.bindings.has(key)) return;
+  for (const binding of wiring.bindings.values()) {
+    if (binding.cell && reach(wiring, [binding.key], true).has(key)) binding.cell = undefined;
   }
+}
+
+export function register(wiring: Wiring, key: Key, provider: Provider, multi?: boolean): void {
+  if (wiring.forked) forgetDependants(wiring, key);
   if (multi) {
     const binding = bindingOf(wiring, key);
     binding.members = [...(binding.members ?? []), (key = Symbol(nameOf(key)))];

@@ -1,8 +1,12 @@
-import type { Key } from "../define/key.js";
+import type { Class, Key } from "../define/key.js";
 import { bindingOf, isSingleton, type Binding, type Wiring } from "../define/wiring.js";
 import type { ContainerError, Problem } from "../errors.js";
-import { captive, cycle, MAX_DEPTH, missing, tooDeep } from "../resolve/faults.js";
+import { captive, cycle, MAX_DEPTH, missing, noDeps, tooDeep } from "../resolve/faults.js";
 import { eachEdge, reach } from "./graph.js";
+
+/** The compiler cannot tell a forgotten `deps` from an inherited one, so it is caught here. */
+const lacksDeps = ({ kind, deps, recipe, source }: Binding): boolean =>
+  kind === "class" && !deps && !recipe!.deps.length && (source as Class).length > 0;
 
 /** Every fault among the keys that the roots reach. Each key is entered once, so diamonds cost nothing extra. */
 export function problemsOf(wiring: Wiring, roots?: readonly Key[]): Problem[] {
@@ -25,6 +29,7 @@ export function problemsOf(wiring: Wiring, roots?: readonly Key[]): Problem[] {
     else if (!entered.has(binding)) {
       entered.add(binding);
       eachEdge(wiring, binding, (to, via) => visit(to, path, via));
+      if (lacksDeps(binding)) report("missing", noDeps, path);
     }
   };
 

@@ -35,6 +35,10 @@ export function missing(path: Binding[]): ContainerError {
     : fault(MissingDependencyError, path, "No provider for %", "Register it or use @Injectable()");
 }
 
+export function noDeps(path: Binding[]): ContainerError {
+  return fault(MissingDependencyError, path, "% takes arguments but has no deps", "List them, or give deps: []");
+}
+
 export function cycle(path: Binding[]): ContainerError {
   const loop = path.slice(path.indexOf(path.at(-1)!));
   return fault(CircularDependencyError, loop, "Circular dependency detected", "Break it with lazy(%)");

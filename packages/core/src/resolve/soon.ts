@@ -1,7 +1,7 @@
 import type { Container } from "../container.js";
 import type { Dependency, Key } from "../define/key.js";
 import type { Lifetime } from "../define/provider.js";
-import { bindingOf } from "../define/wiring.js";
+import { bindingOf, forgetDependants } from "../define/wiring.js";
 import type { Scope } from "../scope.js";
 import { close, disposeStore } from "./dispose.js";
 import { resolveIn, soon, type Store } from "./store.js";
@@ -22,4 +22,10 @@ export function disposeSoon(scope: Scope): Promise<void> | undefined {
 /** Tells a caller whether it needs a scope to resolve a key. Undefined if nothing provides the key. */
 export function lifetimeOf(container: Container, key: Key): Lifetime | undefined {
   return bindingOf(container.store.wiring, key).lifetime;
+}
+
+/** Registers a value as a fork would: singletons that were built from the key's earlier value are built again. */
+export function overrideValue<T>(container: Container, key: Key<T>, value: T): void {
+  forgetDependants(container.store.wiring, key);
+  container.registerValue(key, value);
 }

@@ -1,6 +1,6 @@
 import type { Class } from "@di-http/core";
 import { createApp, type RouteDefinition } from "@di-http/http";
-import { engineOf, takesPreflight, type CompiledRoute, type Engine } from "@di-http/http/internal";
+import { engineOf, isApp, takesPreflight, type CompiledRoute, type Engine } from "@di-http/http/internal";
 import express, { type ErrorRequestHandler, type Router } from "express";
 import { carrying } from "../server/host.js";
 import { deliver } from "../to-express.js";
@@ -45,6 +45,7 @@ function errorHandlerOf(route: RouteDefinition, app: Engine): ErrorRequestHandle
 }
 
 export function resolve(target: Class): Router {
+  if (isApp(target)) throw new TypeError("Sapling.resolve takes one controller. Mount an app with toExpress(app).");
   const controller = target as Class<object>;
   const app = engineOf(createApp(Object.assign(currentOptions(), { controllers: [controller] })));
   startNow(app, controller);

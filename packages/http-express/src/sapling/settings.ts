@@ -7,6 +7,11 @@ let options: SaplingOptions = {};
 let serializer: Serializer | undefined;
 
 export function configure(given: SaplingOptions): void {
+  if (options.auth && !("auth" in given)) {
+    console.warn(
+      "Sapling.configure replaces the earlier options, so controllers resolved from now on have no auth. Give `auth` again, or `auth: undefined`.",
+    );
+  }
   options = given;
   if ("serializer" in given) serializer = given.serializer;
 }

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { checkOptions } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { connect, ignore } from "@di-http/http/internal";
 import express, { type Express } from "express";
@@ -54,10 +55,12 @@ function urlOf({ address, port }: AddressInfo): string {
  * const { url } = await listen(app, { port: 3000 });
  */
 export async function listen(target: App | Express, options: ListenOptions = {}): Promise<Listening> {
+  checkOptions("listen", options, "port, host, deadline, signals, trustProxy");
+  const isExpress = typeof target === "function" && "handle" in target;
   const port = portOf(options.port ?? 3000);
   const deadline = deadlineOf(options.deadline ?? 10_000);
-  const apps = typeof target === "function" ? appsIn(target) : [connect(target, "express")];
-  const owner = typeof target === "function" ? target : express();
+  const apps = isExpress ? appsIn(target) : [connect(target as App, "express")];
+  const owner = isExpress ? (target as Express) : express();
   if (options.trustProxy !== undefined) owner.set("trust proxy", options.trustProxy);
   const server = owner === target ? serverForExpress(owner) : serverForApp(apps[0]!, owner);
   const host = new Host(server, apps);

@@ -1,7 +1,11 @@
+import { checkOptions } from "@di-http/core/internal";
 import type { RouteDefinition } from "../define/definition.js";
 import { APP, Engine } from "./engine.js";
 import type { App, AppOptions } from "./options.js";
 import { labelOf, routeProblem, StartupError } from "./plan.js";
+
+const OPTIONS =
+  "controllers, routes, container, prefix, versions, middleware, errorHandlers, auth, serializer, parsers, serializers, limits";
 
 /**
  * Gathers controllers, routes and settings into an app for any adapter. It does no I/O and constructs nothing.
@@ -10,6 +14,7 @@ import { labelOf, routeProblem, StartupError } from "./plan.js";
  * export const app = createApp({ controllers: [TodoController] });
  */
 export function createApp(options: AppOptions = {}): App {
+  checkOptions("createApp", options, OPTIONS);
   return new Engine(options);
 }
 

@@ -19,6 +19,7 @@ import {
   noting,
   planRoutes,
   problemsOf,
+  routeProblem,
   StartupError,
   type CompiledRoute,
   type Plan,
@@ -29,6 +30,8 @@ export const APP: unique symbol = Symbol.for("di-http.app");
 
 /** The started apps on each container, so that disposing one spares what the others use. */
 const running = new WeakMap<Container, Set<Engine>>();
+
+const isLazy = (entry: unknown): entry is LazyControllers => !!(entry as LazyControllers | undefined)?.loadFor;
 
 /** An `App` as adapters see it. */
 export class Engine implements App {
@@ -43,6 +46,7 @@ export class Engine implements App {
   readonly hostChecks = new Set<(routes: readonly RouteDefinition[]) => void>();
   started = false;
 
+  readonly #controllers: readonly (Class<object> | LazyControllers)[];
   #routes: readonly RouteDefinition[] | undefined;
   /** Found while collecting the routes. */
   readonly #problems: StartupProblem[] = [];
@@ -50,7 +54,7 @@ export class Engine implements App {
   #starting: Promise<void> | undefined;
 
   constructor(options: AppOptions) {
-    const controllers = [...(options.controllers ?? [])];
+    const controllers = (this.#controllers = [...(options.controllers ?? [])]);
     const declared = controllers
       .map((entry) => typeof entry === "function" && controllerOptionsOf(entry).container)
       .find(Boolean);
@@ -62,18 +66,21 @@ export class Engine implements App {
     this.serializers = new Map(
       Object.entries(options.serializers ?? {}).map(([type, write]) => [mediaTypeOf(type), write]),
     );
-    this.lazy = controllers.filter((entry) => typeof entry === "object");
+    this.lazy = controllers.filter(isLazy);
   }
 
   get routes(): readonly RouteDefinition[] {
     if (!this.#routes) {
-      const { controllers = [], routes = [] } = this.options;
-      const declared = controllers.flatMap((entry, at) =>
-        typeof entry === "object"
-          ? []
-          : noting(this.#problems, `controllers[${at}]`, () => routesOf(entry as Class<object>)),
+      const { routes = [] } = this.options;
+      const declared = this.#controllers.flatMap((entry, at) =>
+        isLazy(entry) ? [] : noting(this.#problems, `controllers[${at}]`, () => routesOf(entry)),
       );
-      this.#routes = this.place([...declared, ...routes.flat()], this.#problems);
+      const listed = [routes].flat(2).filter((route, at) => {
+        if (!route?.stages)
+          this.#problems.push(routeProblem(`routes[${at}]`, "Expected what route(), docs() or health() returns."));
+        return route?.stages;
+      });
+      this.#routes = this.place([...declared, ...listed], this.#problems);
     }
     return this.#routes;
   }

@@ -21,7 +21,7 @@ export interface App extends AsyncDisposable {
 type List<T> = readonly [] | readonly T[];
 
 export interface AppOptions {
-  controllers?: List<Class<object> | LazyControllers>;
+  controllers?: List<Class<object> | LazyControllers> | ReadonlySet<Class<object>>;
   /** Routes made by `route()`, and lists of them such as `health()` and `docs()` give. */
   routes?: readonly (RouteDefinition | readonly RouteDefinition[])[];
   /** Defaults to the container named by a controller's decorator, or else to `useContainer()`. */

@@ -1,4 +1,5 @@
 import type { Resolved } from "@di-http/core";
+import { checkOptions } from "@di-http/core/internal";
 import type { Principal } from "../define/principal.js";
 import type { Authenticator } from "../pipeline/authenticate.js";
 import { exchangeOf } from "../pipeline/exchange.js";
@@ -74,6 +75,11 @@ function securitySchemeOf(scheme: string): Record<string, string> {
  * bearerJwt({ jwks: "https://login.example.com/.well-known/jwks.json", audience: "todos" })
  */
 export function bearerJwt<const Deps extends Keys = []>(options: BearerJwtOptions<Deps>): Authenticator {
+  checkOptions(
+    "bearerJwt",
+    options ?? {},
+    "secret, publicKey, jwks, algorithms, issuer, audience, requiredClaims, clockTolerance, scheme, rolesClaim, principal, deps",
+  );
   const kind = oneOf("bearerJwt", options, ["secret", "publicKey", "jwks"]);
   const { issuer, audience, scheme = "Bearer", rolesClaim = "roles", clockTolerance = 0, deps = [] } = options;
   if (!/^[\w-]+$/.test(scheme)) throw new TypeError(`bearerJwt's scheme must be one word, such as "Bearer".`);

@@ -54,7 +54,7 @@ export function controllerOptionsOf(controller: object): NonNullable<Note["contr
 /** The routes of a controller and of its base classes, in the order they were declared. */
 export function routesOf(target: Class<object>): RouteDefinition[] {
   const chain = typeof target === "function" ? notesOf(target) : [];
-  if (!chain.length) throw new TypeError(`${target?.name ?? target} is not a class with @Controller().`);
+  if (!chain.length) throw new TypeError(`${target?.name ?? typeof target} is not a class with @Controller().`);
   const { prefix, standsFor: controller = target } = controllerOptionsOf(target);
   const members = new Map<Note["member"], boolean>();
   for (const notes of chain) for (const note of notes) members.set(note.member, note.isStatic);

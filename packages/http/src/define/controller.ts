@@ -5,7 +5,7 @@ import {
   type InjectableDecorator,
   type InjectableOptions,
 } from "@di-http/core";
-import type { DepsList } from "@di-http/core/internal";
+import { checkOptions, type DepsList } from "@di-http/core/internal";
 import { annotate, type Annotation } from "./annotate.js";
 
 const targets = ((globalThis as Record<symbol, unknown>)[Symbol.for("di-http.registry")] ??= new Set()) as Set<
@@ -35,10 +35,13 @@ export type ControllerOptions<Deps extends readonly Dependency[] = readonly Depe
 export function Controller<const Deps extends DepsList = readonly Dependency[]>(
   given?: string | ControllerOptions<Deps>,
 ): InjectableDecorator<Deps> {
+  if (typeof given === "function") throw new TypeError("Write @Controller(), with parentheses.");
   const options: ControllerOptions<Deps> = typeof given === "object" ? given : { prefix: given };
+  checkOptions("@Controller", options, "prefix, deps, lifetime, singleton, container");
+  const { prefix: _prefix, ...provider } = options;
   return (target: unknown, context?: unknown): void => {
     annotate({}, options)(target, context);
-    (Injectable(options) as Annotation)(target, context);
+    (Injectable(provider) as Annotation)(target, context);
     targets.add(target as Class<object>);
   };
 }

@@ -1,3 +1,4 @@
+import { checkOptions } from "@di-http/core/internal";
 import { compileInput } from "../pipeline/input.js";
 import { BYTES, FORM, JSON_TYPE, mediaTypeOf, MULTIPART, TEXT } from "../request/media-type.js";
 import { requireSchema, type OutputOf, type Schema } from "../schema/standard.js";
@@ -52,5 +53,6 @@ export function RequestBody<S extends Schema>(
   schema: S,
   options: BodyOptions = {},
 ): InputDecorator<"body", OutputOf<S>> {
+  checkOptions("@RequestBody", options, "type, limit");
   return input({ bodies: [defineBody(requireSchema(schema, "@RequestBody"), options)] });
 }

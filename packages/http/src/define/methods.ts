@@ -5,6 +5,8 @@ type Path = string | RegExp;
 
 /** Answers `method` at `path`, under the controller's prefix. A RegExp ignores prefixes. */
 export function Route(method: string, path: Path = "/"): MethodAnnotation {
+  if (typeof path !== "string" && !(path instanceof RegExp))
+    throw new TypeError(`Write @${method}(), with a path or nothing.`);
   return annotate({ endpoints: [{ method: method.toUpperCase(), path }] });
 }
 

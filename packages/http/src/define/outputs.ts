@@ -1,3 +1,4 @@
+import { checkOptions } from "@di-http/core/internal";
 import { compileOutput } from "../pipeline/output.js";
 import { requireSchema, type InputOf, type Schema } from "../schema/standard.js";
 import type { OutputDecorator } from "./agreement.js";
@@ -18,6 +19,7 @@ export function ResponseBody<S extends Schema, const Status extends number = 200
   schema: S,
   options: { status?: Status } = {},
 ): OutputDecorator<InputOf<S>, Status> {
+  checkOptions("@ResponseBody", options, "status");
   const response = defineResponse(requireSchema(schema, "@ResponseBody"), options.status);
   return annotate({ responses: [response], stages: { output: compileOutput } });
 }

@@ -1,6 +1,7 @@
 import type { Middleware } from "../pipeline/middleware.js";
 import type { Catcher, ErrorClass, ErrorHandler } from "../pipeline/recover.js";
 import { annotate, type Annotation } from "./annotate.js";
+import type { Layer } from "./definition.js";
 
 /** Runs middleware around a method, or around each method of a class, top to bottom. */
 export function Use(...middleware: Middleware[]): Annotation {
@@ -21,15 +22,23 @@ export function Meta(meta: Readonly<Record<string, unknown>>): Annotation {
 
 /** Admits a principal that has any one of these roles. On a method, it replaces the class's. */
 export function Roles(...roles: string[]): Annotation {
+  if (roles.some((role) => typeof role !== "string"))
+    throw new TypeError('Write @Roles("a", "b"), with parentheses and text.');
   return annotate({ roles });
 }
 
+/** Written without parentheses, a decorator's factory is called with its target, and would do nothing. */
+function flag(name: string, args: readonly unknown[], layer: Layer): Annotation {
+  if (args.length) throw new TypeError(`Write @${name}(), with parentheses.`);
+  return annotate(layer);
+}
+
 /** Admits callers without credentials. Those who bring good ones still get a principal. */
-export function Public(): Annotation {
-  return annotate({ public: true });
+export function Public(...none: []): Annotation {
+  return flag("Public", none, { public: true });
 }
 
 /** Leaves a route out of the OpenAPI document. It is served all the same. */
-export function Hidden(): Annotation {
-  return annotate({ hidden: true });
+export function Hidden(...none: []): Annotation {
+  return flag("Hidden", none, { hidden: true });
 }

@@ -1,4 +1,5 @@
 import type { Class } from "@di-http/core";
+import { checkOptions } from "@di-http/core/internal";
 import { joinPaths } from "../match/pattern.js";
 import { compileInput } from "../pipeline/input.js";
 import type { Middleware } from "../pipeline/middleware.js";
@@ -20,6 +21,10 @@ type Handler<Request, Response> = (request: Request) => Result<Response> | Promi
 type MethodOf<Instance, Fits> = {
   [Name in keyof Instance]: Instance[Name] extends Fits ? Name : never;
 }[keyof Instance];
+
+const FIELDS =
+  "method, path, handler, params, query, headers, cookies, body, type, limit, response, status, produces, " +
+  "use, catch, meta, roles, public, version, hidden, docs";
 
 /** The fields of `route()` that play no part in typing its handler. `type` and `limit` are the body's. */
 export interface RouteOptions extends BodyOptions {
@@ -70,6 +75,7 @@ export function route<
     >;
   },
 ): RouteDefinition {
+  checkOptions("route", options, FIELDS);
   const { handler, params, query, headers, cookies, body, response, produces, roles, hidden } = options;
   const method = options.method.toUpperCase();
   const path = joinPaths("", options.path ?? "/");

@@ -1,3 +1,4 @@
+import { checkOptions } from "@di-http/core/internal";
 import { exchangeOf } from "../pipeline/exchange.js";
 import type { MiddlewareFunction } from "../pipeline/middleware.js";
 import type { HttpRequest } from "../request/http-request.js";
@@ -23,6 +24,7 @@ const METHODS = ["GET", "HEAD", "PUT", "PATCH", "POST", "DELETE"];
 
 /** Answers preflight requests and adds CORS headers to every other answer, errors included. Works on an app or a route. */
 export function cors(options: CorsOptions = {}): MiddlewareFunction {
+  checkOptions("cors", options, "origin, methods, allowedHeaders, exposedHeaders, credentials, maxAge");
   const { origin: rules = "*", methods = METHODS, allowedHeaders, exposedHeaders, credentials, maxAge } = options;
   const isOpen = [rules].flat().includes("*");
   if (isOpen && credentials) {

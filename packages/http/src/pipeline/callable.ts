@@ -1,12 +1,8 @@
-import type { Class, Key } from "@di-http/core";
+import type { Key } from "@di-http/core";
+import { isClass } from "@di-http/core/internal";
 import type { Needs } from "../app/options.js";
 import type { Exchange } from "./exchange.js";
 import { after } from "./soon.js";
-
-/** Only a class has a `prototype` that cannot be replaced. */
-export function isClass(value: unknown): value is Class<object> {
-  return typeof value === "function" && Object.getOwnPropertyDescriptor(value, "prototype")?.writable === false;
-}
 
 type Call = (first: unknown, second?: unknown) => unknown;
 

@@ -67,6 +67,9 @@ export abstract class Exchange implements RequestContext {
   /** Arranges for `abort` to be called if the client leaves. Called when the signal is first wanted. */
   protected watchClient?(): void;
 
+  /** Sets this host's own values on a new scope. */
+  protected supply?(scope: Scope): void;
+
   /** Sets headers on the host's response ahead of a handler that may answer through it. */
   presetHeaders?(headers: HeaderValues): void;
 
@@ -98,6 +101,7 @@ export abstract class Exchange implements RequestContext {
     if (!this.#scope) {
       this.#scope = this.app.container.createScope();
       this.#scope.set(REQUEST, this.request);
+      this.supply?.(this.#scope);
       // Work that outlived its request gets a closed scope, not one that nobody will dispose.
       if (this.#finished) void disposeSoon(this.#scope);
     }

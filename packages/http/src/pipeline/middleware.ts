@@ -1,4 +1,5 @@
 import type { Class, Key } from "@di-http/core";
+import { isClass } from "@di-http/core/internal";
 import { joinPaths } from "../match/pattern.js";
 import { isUnder } from "../match/prefix.js";
 import type { HttpRequest } from "../request/http-request.js";
@@ -53,6 +54,8 @@ function conditionOf({ path, enabled }: ConditionalMiddleware): (exchange: Excha
 }
 
 function around(middleware: Middleware, inner: Step, roots: Set<Key<unknown>>): Step {
+  if (middleware?.length > 2 && !isClass(middleware))
+    throw new TypeError("Middleware is (request, next). Mount Express's on the Express app.");
   const call = callable(middleware, "handle", roots);
   return async (exchange) => {
     let answer: Promise<ResponseEntity> | undefined;

@@ -1,5 +1,6 @@
 import type { Class, Key } from "@di-http/core";
 import type { HttpRequest } from "../request/http-request.js";
+import type { ResponseEntity } from "../response/entity.js";
 import { isStatusError } from "../response/errors.js";
 import { toEntity } from "../response/result.js";
 import { callable } from "./callable.js";
@@ -22,7 +23,7 @@ export type Catcher = ErrorHandler | readonly [ErrorClass, ErrorHandler<Error>];
 /** How specific a class is; a catch-all is 0. */
 const depthOf = (type: unknown): number => (type ? 1 + depthOf(Object.getPrototypeOf(type)) : 0);
 
-function answerFor(error: unknown, result: unknown): unknown {
+function answerFor(error: unknown, result: unknown): ResponseEntity {
   const entity = toEntity(result, isStatusError(error) ? error.status : 500);
   // In any format, a 401 needs its challenge and a 405 its `Allow`.
   const keepsHeaders = isStatusError(error) && entity.getStatusCode() === error.status;
@@ -36,7 +37,7 @@ export function compileRecovery(
 ): (error: unknown, exchange: Exchange) => unknown {
   const handlers = levels.flatMap((level) =>
     level
-      .map((catcher) => (typeof catcher === "object" ? catcher : ([undefined, catcher] as const)))
+      .map((catcher) => (Array.isArray(catcher) ? catcher : [undefined, catcher]) as [ErrorClass | undefined, unknown])
       .sort(([a], [b]) => depthOf(b) - depthOf(a))
       .map(([type, handler]) => ({ type, call: callable(handler, "handle", roots) })),
   );
@@ -47,7 +48,11 @@ export function compileRecovery(
       if (type && !(error instanceof type)) continue;
       try {
         const result = await call(exchange, error, exchange.request);
-        if (result !== undefined) return answerFor(error, result);
+        if (result === undefined) continue;
+        const answer = answerFor(error, result);
+        // A catch-all that only gives a failure another format has not dealt with it.
+        if (!type && !isStatusError(error) && answer.getStatusCode() >= 500) exchange.report(error);
+        return answer;
       } catch (thrown) {
         // A handler may translate an error by throwing another. One that merely broke must not hide the first.
         if (thrown !== error && !isStatusError(thrown) && !isStatusError(error)) exchange.report(error);

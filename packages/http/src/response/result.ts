@@ -1,5 +1,7 @@
 import { ignore } from "../pipeline/soon.js";
 import { isEntity, ResponseEntity } from "./entity.js";
+import { isStatusError } from "./errors.js";
+import { problemOf } from "./problem.js";
 import { binaryOf, type Streamable } from "./stream.js";
 
 // Web objects are told by their shape: on Node, the first touch of the global `Response` costs 40 ms.
@@ -50,6 +52,7 @@ function fromResponse(response: Response): ResponseEntity {
 export function toEntity(result: unknown, status = 200): ResponseEntity {
   if (isPlain(result)) return new ResponseEntity(result, undefined, status);
   if (result === undefined) return new ResponseEntity(result, undefined, 204);
+  if (isStatusError(result)) return problemOf(result);
   if (result instanceof URL) return new ResponseEntity(undefined, { Location: result.href }, 302);
   if (isResponse(result)) return fromResponse(result);
   const entity = isEntity(result) ? result.body(result.getBody()) : new ResponseEntity(result, undefined, status);
@@ -61,5 +64,5 @@ export function toEntity(result: unknown, status = 200): ResponseEntity {
 
 /** A result that has chosen its own status. */
 export function hasOwnStatus(result: unknown): boolean {
-  return isEntity(result) || result instanceof URL || isResponse(result);
+  return isEntity(result) || isStatusError(result) || result instanceof URL || isResponse(result);
 }

@@ -1,4 +1,5 @@
 import { ResponseEntity } from "./entity.js";
+import { isStream } from "./result.js";
 import { sourceOf, type Source } from "./stream.js";
 
 export interface ServerSentEvent {
@@ -56,6 +57,8 @@ function eventText(events: Source, keepAlive: number | undefined): Source {
  * return sse(async function* () { yield { event: "tick", data: { n: 1 } }; }());
  */
 export function sse(events: AsyncIterable<unknown>, { keepAlive }: SseOptions = {}): ResponseEntity {
+  if (!isStream(events))
+    throw new TypeError("sse() needs an async iterable, such as what calling an async generator gives.");
   return new ResponseEntity(
     { getReader: () => eventText(sourceOf(events), keepAlive) },
     // `no-transform` stops compression middleware from holding events back, as the last header does nginx.
