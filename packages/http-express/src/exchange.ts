@@ -14,6 +14,7 @@ import {
 import type { NextFunction, Request, Response } from "express";
 import { isClosed, onClose } from "./client.js";
 import { plainView, readBody } from "./read.js";
+import { shareShape } from "./reshape.js";
 import { send, setHeaders } from "./send.js";
 import { hostOf, type Host } from "./server/host.js";
 import { pathOf, replaceQuery, searchOf, urlOf } from "./target.js";
@@ -26,6 +27,15 @@ const PARSED = Symbol.for("di-http.parsed-body");
 
 type Marked = Request & { [SENT_BODY]?: Promise<Uint8Array>; [PARSED]?: true };
 type ExpressHandler = (request: Request, response: Response, next: NextFunction) => unknown;
+
+const descriptions = new WeakMap<RouteDefinition, object>();
+
+function descriptionOf(route: RouteDefinition): object {
+  let description = descriptions.get(route);
+  if (!description)
+    descriptions.set(route, (description = { path: route.path, methods: { [route.method.toLowerCase()]: true } }));
+  return description;
+}
 
 /** A request on Express, where the `HttpRequest` is Express's own request. */
 export class ExpressExchange extends Exchange {
@@ -42,10 +52,13 @@ export class ExpressExchange extends Exchange {
   #release: (() => void) | undefined;
 
   constructor(app: Engine, request: Request, response: Response, next?: NextFunction) {
+    const host = hostOf(request);
+    // `listen` makes requests that need no such help.
+    if (!host) shareShape(request, response);
     super(app, request as unknown as HttpRequest, request.method, pathOf(request), searchOf(request, !!next));
     this.response = response;
     this.next = next;
-    this.host = hostOf(request);
+    this.host = host;
     this.host?.enter(app);
   }
 
@@ -106,7 +119,7 @@ export class ExpressExchange extends Exchange {
   /** Loggers and metrics read the matched path from `request.route`. */
   override enter(route: RouteDefinition | undefined): void {
     super.enter(route);
-    if (route) this.request.route = { path: route.path, methods: { [route.method.toLowerCase()]: true } };
+    if (route) this.request.route = descriptionOf(route);
   }
 
   override setQuery(value: unknown): void {

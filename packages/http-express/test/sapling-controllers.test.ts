@@ -248,3 +248,19 @@ onBothVersions(({ express, Sapling, configure }) => {
     expect([refused.status, refused.headers.get("www-authenticate")]).toEqual([401, "Bearer"]);
   });
 });
+
+onBothVersions(({ express, Sapling }) => {
+  test("a resolved router serves its prefix in any case, and routes added to it later", async () => {
+    @Controller("/pets")
+    class Pets {
+      @GET() list() {
+        return "pets";
+      }
+    }
+    const router = Sapling.resolve(Pets);
+    const { get } = await serve(express().use(router));
+    expect([await get("/PETS"), (await get("/added"))[0]]).toEqual([[200, "pets"], 404]);
+    router.get("/added", (_request, response) => response.json("added"));
+    expect(await get("/added")).toEqual([200, "added"]);
+  });
+});

@@ -1,6 +1,9 @@
 import { isChunks, JSON_HEADERS, type Chunks, type Reply } from "@di-http/http/internal";
 import type { FetchExchange } from "./exchange.js";
 
+/** `Response` reads pairs faster than a record. */
+const JSON_PAIRS = Object.entries(JSON_HEADERS);
+
 function keepAlive(work: Promise<unknown> | undefined, { native }: FetchExchange): void {
   if (work) native.ctx?.waitUntil?.(work);
 }
@@ -31,7 +34,7 @@ function streamOf(chunks: Chunks, exchange: FetchExchange): ReadableStream<Uint8
 }
 
 function initOf({ status, headers }: Reply): ResponseInit & { encodeBody?: "manual" } {
-  if (headers === JSON_HEADERS) return { status, headers: JSON_HEADERS };
+  if (headers === JSON_HEADERS) return { status, headers: JSON_PAIRS };
   return {
     status,
     headers: Object.entries(headers).flatMap(([name, values]) =>

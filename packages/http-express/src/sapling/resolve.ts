@@ -8,6 +8,7 @@ import { SaplingExchange } from "./exchange.js";
 import { isErrorMiddleware, layerOf } from "./middleware.js";
 import { routeAt, useAt } from "./paths.js";
 import { currentOptions } from "./settings.js";
+import { addShortcut } from "./shortcut.js";
 import { startNow } from "./start.js";
 
 /** The routes of the latest `Sapling.resolve` of each class, for the OpenAPI document. */
@@ -60,6 +61,7 @@ export function resolve(target: Class): Router {
     else if (isErrorMiddleware(route)) errorHandlers.push(errorHandlerOf(route, app));
     else useAt(router, route.path, layerOf(route, app));
   }
+  addShortcut(router, app.routes);
   // `app.use` takes a list wherever it takes a router.
   return errorHandlers.length ? ([router, ...errorHandlers] as unknown as Router) : router;
 }

@@ -12,7 +12,8 @@ function bornWith<Base extends Function>(base: Base, prototype: object): Base {
     base.apply(this, args);
   }
   Message.prototype = prototype;
-  return Message as Function as Base;
+  // V8 sizes an instance by its constructor's chain. One that outgrows its size becomes a slow dictionary.
+  return Object.setPrototypeOf(Message, base) as Base;
 }
 
 function serverOf(request: object, response: object, listener: RequestListener): Server {
