@@ -1,8 +1,11 @@
 import {
+  CaptiveDependencyError,
   CircularDependencyError,
   Container,
   ContainerError,
+  DependencyDepthError,
   MissingDependencyError,
+  ScopeError,
   all,
   inject,
   lazy,
@@ -54,6 +57,18 @@ test("a cycle names the loop, through deps and inject alike", () => {
     path: ["A", "B", "A"],
     message: "Circular dependency detected: A -> B -> A. Break it with lazy(A).",
   });
+});
+
+test("a scoped key out of place, and a chain too deep, each throw their own class", () => {
+  const container = new Container()
+    .registerFactory("session", () => ({}), { lifetime: "scoped" })
+    .register(Service, { deps: ["session"] })
+    .registerValue("0", 0);
+  for (let link = 1; link <= 1001; link++) container.registerFactory(`${link}`, () => link, { deps: [`${link - 1}`] });
+
+  expect(() => container.resolve("session")).toThrow(ScopeError);
+  expect(() => container.createScope().resolve(Service)).toThrow(CaptiveDependencyError);
+  expect(() => container.resolve("1001")).toThrow(DependencyDepthError);
 });
 
 const unloaded = undefined as unknown as string;
