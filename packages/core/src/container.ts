@@ -4,7 +4,7 @@ import { graphOf, type Graph } from "./inspect/graph.js";
 import { problemsOf } from "./inspect/validate.js";
 import type { DepsList, Fits, Resolved } from "./keys/deps.js";
 import { nameOf, type Class, type Dependency, type Key } from "./keys/key.js";
-import { checkOptions } from "./options.js";
+import { warnOfTypos } from "./options.js";
 import { classProvider, factoryProvider, valueProvider, type ProviderOptions } from "./providers/provider.js";
 import { emit, type ContainerEvents, type Listener } from "./registry/events.js";
 import { Registry } from "./registry/registry.js";
@@ -44,7 +44,7 @@ export class Container {
     target: Target & Fits<Deps, Target>,
     options?: ClassOptions<T, Deps>,
   ): this {
-    if (options) checkOptions("register", options, "deps, lifetime, singleton, dispose, multi, as");
+    if (options) warnOfTypos("register", options, "deps, lifetime, singleton, dispose, multi, as");
     const key = options && "as" in options ? (options.as as Key) : target;
     this.#registry.register(key, classProvider(key, target, options ?? {}), options?.multi);
     return this;
@@ -59,14 +59,14 @@ export class Container {
     options: FactoryOptions<NoInfer<Made>, Deps> | undefined,
   ): this;
   registerFactory(key: Key, factory: unknown, options?: FactoryOptions<never, readonly Dependency[]>): this {
-    if (options) checkOptions("registerFactory", options, "deps, lifetime, singleton, dispose, multi");
+    if (options) warnOfTypos("registerFactory", options, "deps, lifetime, singleton, dispose, multi");
     this.#registry.register(key, factoryProvider(key, factory, options ?? {}), options?.multi);
     return this;
   }
 
   /** Registers a ready value. It stays the caller's to dispose. */
   registerValue<T>(key: Key<T>, value: NoInfer<T>, options?: MultiOption): this {
-    if (options) checkOptions("registerValue", options, "multi");
+    if (options) warnOfTypos("registerValue", options, "multi");
     this.#registry.register(key, valueProvider(key, value), options?.multi);
     return this;
   }

@@ -1,7 +1,7 @@
 // For the other di-http packages. Not covered by semantic versioning.
 export { declareInjections } from "./decorate/hooks.js";
 export { inheritedNotes, ownNotes, siteOf } from "./decorate/notes.js";
-export { checkOptions, isClass, refuseExtra } from "./options.js";
+export { checkOptions, isClass, refuseExtra, warnOfExtra, warnOfTypos } from "./options.js";
 export { wrapTelemetry } from "./decorate/telemetry.js";
 export {
   disposeSoon,
@@ -19,3 +19,4 @@ export { registered } from "./inject/wrappers.js";
 export type { DepsList, Fits } from "./keys/deps.js";
 export { nameOf, type AbstractClass } from "./keys/key.js";
 export { sameAcrossCopies } from "./shared.js";
+export { warn, warnings } from "./warnings.js";

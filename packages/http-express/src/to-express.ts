@@ -1,4 +1,4 @@
-import { refuseExtra } from "@di-http/core/internal";
+import { warnOfExtra } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import type { Dispatcher } from "@di-http/http/adapter";
 import { connectExpress } from "@di-http/http/internal";
@@ -25,6 +25,6 @@ export function handlerOf(dispatcher: Dispatcher, mounted: boolean): RequestHand
  * expressApp.use("/api", toExpress(app));
  */
 export function toExpress(app: App, ...extra: []): RequestHandler {
-  refuseExtra("toExpress", extra);
+  warnOfExtra("toExpress", extra);
   return carrying(app, handlerOf(connectExpress(app), true));
 }

@@ -1,5 +1,5 @@
 import type { Class } from "@di-http/core";
-import { refuseExtra } from "@di-http/core/internal";
+import { warnOfExtra } from "@di-http/core/internal";
 import { createApp, ResponseStatusError, type App } from "@di-http/http";
 import { connect, type Content } from "@di-http/http/adapter";
 import { bytesOf, tooLarge, type Soon } from "@di-http/http/internal";
@@ -38,7 +38,7 @@ export function toIttyHandler(
   source: App | Class<object>,
   ...extra: []
 ): (request: Request, ...args: unknown[]) => Promise<Response | undefined> {
-  refuseExtra("toIttyHandler", extra);
+  warnOfExtra("toIttyHandler", extra);
   const dispatcher = connect(typeof source === "function" ? createApp({ controllers: [source] }) : source);
   const answer = serve(dispatcher);
   return async (request, env, ctx) => answer(new IttyExchange(dispatcher, request, env, ctx as WorkerContext), true);

@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { connect } from "@di-http/http/adapter";
 import type { Soon } from "@di-http/http/internal";
@@ -23,7 +23,7 @@ export function testFetch(
   app: App,
   options: TestFetchOptions = {},
 ): (input: string | URL | Request, init?: RequestInit) => Promise<Response> {
-  checkOptions("testFetch", options, "env, ctx");
+  warnOfTypos("testFetch", options, "env, ctx");
   const { env, ctx } = options;
   // Not `toWorker`, which would send the app's jobs to Cloudflare.
   const dispatcher = connect(app);

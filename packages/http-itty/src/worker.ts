@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { connect } from "@di-http/http/adapter";
 import {
@@ -30,7 +30,7 @@ export interface WorkerOptions {
  * export default toWorker(app);
  */
 export function toWorker(app: App, options: WorkerOptions = {}): Worker {
-  checkOptions("toWorker", options, "fallback");
+  warnOfTypos("toWorker", options, "fallback");
   const { fallback } = options;
   const dispatcher = connect(app);
   const adopt = envAdopter(app.container);

@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { connect, type Reply } from "@di-http/http/adapter";
 import { after, applicationOf, jobsOf, type Soon } from "@di-http/http/internal";
@@ -40,7 +40,7 @@ function answer(reply: Reply, exchange: LambdaExchange): Soon<LambdaResult> {
  * export const handler = toLambda(app);
  */
 export function toLambda(app: App, options: LambdaOptions = {}): SqsHandler & LambdaHandler {
-  checkOptions("toLambda", options, "basePath");
+  warnOfTypos("toLambda", options, "basePath");
   const dispatcher = connect(app);
   const base = baseOf(options.basePath);
   const jobs = jobsOf(app);

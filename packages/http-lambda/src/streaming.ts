@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { connect, isChunks, type Chunks, type Reply } from "@di-http/http/adapter";
 import type { Upgrade } from "@di-http/http/internal";
@@ -82,7 +82,7 @@ async function send(body: Reply["body"], stream: ResponseStream, outlet: Outlet)
  * export const handler = toStreamingLambda(app);
  */
 export function toStreamingLambda(app: App, options: LambdaOptions = {}): StreamingLambdaHandler {
-  checkOptions("toStreamingLambda", options, "basePath");
+  warnOfTypos("toStreamingLambda", options, "basePath");
   const dispatcher = connect(app);
   const base = baseOf(options.basePath);
   const runtime = (globalThis as { awslambda?: Runtime }).awslambda;

@@ -1,6 +1,6 @@
 import { inject } from "../inject/inject.js";
 import type { Dependency } from "../keys/key.js";
-import { refuseExtra } from "../options.js";
+import { warnOfExtra } from "../options.js";
 import { DECLARED, type Declaring } from "../providers/provider.js";
 import { buildingScope, running } from "../resolve/context.js";
 import { addHook } from "./hooks.js";
@@ -33,7 +33,7 @@ export type ComponentDecorator<T> = <Target, Context extends { kind: "field" } |
  * constructor parameter. Unlike `inject`, it is declared: `validate` sees it, and an async one is awaited.
  */
 export function Component<T>(key: Dependency<T>, ...extra: []): ComponentDecorator<NoInfer<T>> {
-  refuseExtra("@Component", extra, " Write @Component(key).");
+  warnOfExtra("@Component", extra, " Write @Component(key).");
   return (target: unknown, context: unknown, position?: unknown): unknown => {
     const site = siteOf(target, context);
     const standard = typeof context === "object" ? (context as ClassFieldDecoratorContext) : undefined;

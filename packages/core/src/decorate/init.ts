@@ -1,4 +1,4 @@
-import { refuseExtra } from "../options.js";
+import { warnOfExtra } from "../options.js";
 import { methodSite, type MethodDecoratorFor } from "./member.js";
 
 /**
@@ -6,7 +6,7 @@ import { methodSite, type MethodDecoratorFor } from "./member.js";
  * for it. Several run one after another, a base class's first.
  */
 export function Init(...none: []): MethodDecoratorFor<() => unknown> {
-  refuseExtra("@Init", none, " Write @Init().");
+  warnOfExtra("@Init", none, " Write @Init().");
   return (target: unknown, context: unknown, descriptor?: PropertyDescriptor): void => {
     const site = methodSite("@Init()", target, context, descriptor);
     site.hook((hooks) => hooks.init.push((instance) => site.call(instance)));

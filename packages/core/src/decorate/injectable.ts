@@ -1,7 +1,7 @@
 import { useContainer, type Container } from "../container.js";
 import type { DepsList, DepsOption, Fits } from "../keys/deps.js";
 import type { AbstractClass, Dependency } from "../keys/key.js";
-import { checkOptions, isClass } from "../options.js";
+import { warnOfTypos, isClass } from "../options.js";
 import { classProvider, DECLARED, handOver, type Declaring, type ProviderOptions } from "../providers/provider.js";
 
 /** Where a class keeps the container that `@Injectable` was given. */
@@ -43,7 +43,7 @@ export function Injectable<const Deps extends DepsList = readonly Dependency[]>(
     Array.isArray(options) || typeof options === "function" ? { deps: options } : (options ?? {})
   ) as InjectableOptions;
   // A list is no options object, so a second argument is told to go in the first.
-  checkOptions("@Injectable", extra.length ? extra : settings, "deps, lifetime, singleton, container");
+  warnOfTypos("@Injectable", extra.length ? extra : settings, "deps, lifetime, singleton, container");
   return (target: AbstractClass & Decorated, context?: ClassDecoratorContext) => {
     const { registry } = (settings.container ?? useContainer()).root;
     const provider = classProvider(target, target, settings);

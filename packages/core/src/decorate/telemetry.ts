@@ -1,6 +1,6 @@
 import { useContainer, type Container } from "../container.js";
 import { nameOf, type Key } from "../keys/key.js";
-import { checkOptions, refuseExtra } from "../options.js";
+import { warnOfTypos, warnOfExtra } from "../options.js";
 import { emit, type TelemetryEvent } from "../registry/events.js";
 import type { Registry } from "../registry/registry.js";
 import { buildingScope, extensions, running } from "../resolve/context.js";
@@ -34,8 +34,8 @@ export function Telemetry(
   options: { logging?: boolean } = {},
   ...extra: []
 ): MethodDecoratorFor<(...args: never[]) => unknown> {
-  refuseExtra("@Telemetry", extra, " Write @Telemetry().");
-  checkOptions("@Telemetry", options, "logging");
+  warnOfExtra("@Telemetry", extra, " Write @Telemetry().");
+  warnOfTypos("@Telemetry", options, "logging");
   const { logging = false } = options;
   return (target: unknown, context: unknown, descriptor?: PropertyDescriptor): Method | undefined => {
     const site = methodSite("@Telemetry()", target, context, descriptor, true);
@@ -108,7 +108,7 @@ export function wrapTelemetry(container: Container, wrapper: TelemetryWrapper): 
 
 /** Calls a method with each `telemetry` event, from when the container builds the instance until it disposes it. */
 export function TelemetryListener(...none: []): MethodDecoratorFor<(event: TelemetryEvent) => unknown> {
-  refuseExtra("@TelemetryListener", none, " Write @TelemetryListener().");
+  warnOfExtra("@TelemetryListener", none, " Write @TelemetryListener().");
   return (target: unknown, context: unknown, descriptor?: PropertyDescriptor): void => {
     const site = methodSite("@TelemetryListener()", target, context, descriptor);
     const subscribe = (instance: unknown): void => {

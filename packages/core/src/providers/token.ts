@@ -1,6 +1,6 @@
 import type { DepsList, Resolved } from "../keys/deps.js";
 import type { Dependency, Token } from "../keys/key.js";
-import { checkOptions } from "../options.js";
+import { warnOfTypos } from "../options.js";
 import { DECLARED, factoryProvider, type Declaring, type ProviderOptions } from "./provider.js";
 
 /** A token's default provider. */
@@ -24,7 +24,7 @@ export function token<T, const Deps extends DepsList = readonly Dependency[]>(
 ): Token<T> {
   const key: Token<T> & Declaring = { description };
   if (options) {
-    checkOptions("token", options, "deps, lifetime, singleton, dispose, factory");
+    warnOfTypos("token", options, "deps, lifetime, singleton, dispose, factory");
     key[DECLARED] =
       options.lifetime === "scoped" && !options.factory
         ? { kind: "supplied", lifetime: "scoped", implicit: true }

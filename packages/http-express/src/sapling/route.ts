@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import { Route } from "@di-http/http";
 import type { MethodAnnotation } from "@di-http/http/internal";
 
@@ -22,6 +22,6 @@ export type ExpressRouterMethods = Lowercase<ExpressRouterMethodKey>;
 
 /** `@Route(method, path)`, as Sapling spells it. */
 export function _Route(options: { method: ExpressRouterMethodKey; path?: string | RegExp }): MethodAnnotation {
-  checkOptions("@_Route", options, "method, path");
+  warnOfTypos("@_Route", options, "method, path");
   return Route(options.method, options.path);
 }

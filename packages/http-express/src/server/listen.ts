@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import {
   applicationOf,
@@ -58,7 +58,7 @@ function urlOf({ address, port }: AddressInfo): string {
  * const { url } = await listen(app, { port: 3000 });
  */
 export async function listen(target: App | Express, options: ListenOptions = {}): Promise<Listening> {
-  checkOptions("listen", options, "port, host, deadline, signals, trustProxy");
+  warnOfTypos("listen", options, "port, host, deadline, signals, trustProxy");
   const isExpress = typeof target === "function" && "handle" in target;
   const port = portOf(options.port ?? 3000);
   const deadline = deadlineOf(options.deadline);

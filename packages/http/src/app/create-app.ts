@@ -1,5 +1,5 @@
 import { useContainer, type Container } from "@di-http/core";
-import { checkOptions, resolveSoon } from "@di-http/core/internal";
+import { warnOfTypos, resolveSoon } from "@di-http/core/internal";
 import { controllerOptionsOf } from "../define/collect.js";
 import { logError, LOGGER, whileBuilding } from "../pipeline/logger.js";
 import type { Settings } from "../pipeline/settings.js";
@@ -77,7 +77,7 @@ export class Application implements App {
  * export const app = createApp({ controllers: [TodoController] });
  */
 export function createApp(options: AppOptions = {}): App {
-  checkOptions("createApp", options, OPTIONS);
+  warnOfTypos("createApp", options, OPTIONS);
   return new Application(options);
 }
 

@@ -6,7 +6,7 @@ import {
   type InjectableDecorator,
   type InjectableOptions,
 } from "@di-http/core";
-import { checkOptions, refuseExtra, type AbstractClass, type DepsList, type Fits } from "@di-http/core/internal";
+import { warnOfTypos, warnOfExtra, type AbstractClass, type DepsList, type Fits } from "@di-http/core/internal";
 import { annotate, type Annotation } from "./annotate.js";
 import type { ServedContract, Serves } from "./contract-types.js";
 
@@ -72,9 +72,9 @@ export function Controller<
   ...extra: []
 ): [Contract] extends [ServedContract] ? ContractDecorator<Deps, Contract> : InjectableDecorator<Deps> {
   if (typeof given === "function") throw new TypeError("Write @Controller(), with parentheses.");
-  refuseExtra("@Controller", extra);
+  warnOfExtra("@Controller", extra);
   const options: ControllerOptions<Deps, Contract> = typeof given === "object" ? given : { prefix: given };
-  checkOptions("@Controller", options, "prefix, contract, deps, lifetime, singleton, container");
+  warnOfTypos("@Controller", options, "prefix, contract, deps, lifetime, singleton, container");
   const { prefix: _prefix, contract, ...provider } = options;
   if ("contract" in options && !contract?.endpoints)
     throw new TypeError("@Controller's contract is not one made by contract(). An import cycle may be the cause.");

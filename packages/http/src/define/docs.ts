@@ -1,5 +1,5 @@
 import type { Class } from "@di-http/core";
-import { checkOptions, refuseExtra, siteOf } from "@di-http/core/internal";
+import { warnOfTypos, warnOfExtra, siteOf } from "@di-http/core/internal";
 import type { PipelineStages } from "../pipeline/step.js";
 import { defineRoute, type RouteDefinition } from "../route/definition.js";
 import type { ControllerSchemaOptions, EndpointOptions, RouteSchemaOptions } from "../route/docs.js";
@@ -30,7 +30,7 @@ function adopt(holder: object, member: string | symbol, note: (layer: Layer) => 
 
 /** Documents a route, or a static field that holds a `TypedRouter` handler, in OpenAPI's own terms. */
 export function Endpoint(options: EndpointOptions = {}, ...extra: []): Annotation {
-  refuseExtra("@Endpoint", extra);
+  warnOfExtra("@Endpoint", extra);
   return (target, context) => {
     const note = (layer: Layer): void => annotate(layer)(target, context);
     note({ docs: { endpoint: options } });
@@ -46,15 +46,15 @@ export function Endpoint(options: EndpointOptions = {}, ...extra: []): Annotatio
 
 /** Documents a route and its responses with schemas. */
 export function RouteSchema(options: RouteSchemaOptions, ...extra: []): Annotation {
-  refuseExtra("@RouteSchema", extra);
-  checkOptions("@RouteSchema", options, "summary, description, responses");
+  warnOfExtra("@RouteSchema", extra);
+  warnOfTypos("@RouteSchema", options, "summary, description, responses");
   return annotate({ docs: { route: options } });
 }
 
 /** Gives a controller's operations their tag. */
 export function ControllerSchema(options: ControllerSchemaOptions, ...extra: []): Annotation {
-  refuseExtra("@ControllerSchema", extra);
-  checkOptions("@ControllerSchema", options, "title, description");
+  warnOfExtra("@ControllerSchema", extra);
+  warnOfTypos("@ControllerSchema", options, "title, description");
   return annotate({ docs: { controller: options } });
 }
 

@@ -1,4 +1,4 @@
-import { checkOptions, refuseExtra } from "@di-http/core/internal";
+import { warnOfTypos, warnOfExtra } from "@di-http/core/internal";
 import { requireSchema, type OutputOf, type Schema } from "@di-http/schema/internal";
 import { compileInput } from "../pipeline/input.js";
 import { BYTES, FORM, JSON_TYPE, mediaTypeOf, MULTIPART, TEXT } from "../protocol/media-type.js";
@@ -11,25 +11,25 @@ const input = (layer: Layer): Annotation => annotate({ ...layer, stages: { input
 
 /** Validates the path parameters, after converting their text to the types that the schema declares. */
 export function RequestParam<S extends Schema>(schema: S, ...extra: []): InputDecorator<"params", OutputOf<S>> {
-  refuseExtra("@RequestParam", extra);
+  warnOfExtra("@RequestParam", extra);
   return input({ params: requireSchema(schema, "@RequestParam") });
 }
 
 /** Validates the query, after converting its text to the types that the schema declares. */
 export function RequestQuery<S extends Schema>(schema: S, ...extra: []): InputDecorator<"query", OutputOf<S>> {
-  refuseExtra("@RequestQuery", extra);
+  warnOfExtra("@RequestQuery", extra);
   return input({ query: requireSchema(schema, "@RequestQuery") });
 }
 
 /** Validates the headers that the schema names, and lays its output over the rest. */
 export function RequestHeader<S extends Schema>(schema: S, ...extra: []): InputDecorator<"headers", OutputOf<S>> {
-  refuseExtra("@RequestHeader", extra);
+  warnOfExtra("@RequestHeader", extra);
   return input({ headers: requireSchema(schema, "@RequestHeader") });
 }
 
 /** Parses the cookies, validates those that the schema names, and lays its output over the rest. */
 export function RequestCookie<S extends Schema>(schema: S, ...extra: []): InputDecorator<"cookies", OutputOf<S>> {
-  refuseExtra("@RequestCookie", extra);
+  warnOfExtra("@RequestCookie", extra);
   return input({ cookies: requireSchema(schema, "@RequestCookie") });
 }
 
@@ -59,7 +59,7 @@ export function RequestBody<S extends Schema>(
   options: BodyOptions = {},
   ...extra: []
 ): InputDecorator<"body", OutputOf<S>> {
-  refuseExtra("@RequestBody", extra);
-  checkOptions("@RequestBody", options, "type, limit");
+  warnOfExtra("@RequestBody", extra);
+  warnOfTypos("@RequestBody", options, "type, limit");
   return input({ bodies: [defineBody(requireSchema(schema, "@RequestBody"), options)] });
 }

@@ -1,4 +1,4 @@
-import { refuseExtra } from "@di-http/core/internal";
+import { warnOfExtra } from "@di-http/core/internal";
 import { annotate, type MethodAnnotation } from "./annotate.js";
 
 /** Express 5's syntax (`:id`, `*rest`, `{/:optional}`), a whole segment `{id}`, a bare `*`, or a RegExp. */
@@ -9,7 +9,7 @@ export function Route(method: string, path: Path = "/", ...extra: []): MethodAnn
   if (typeof path !== "string" && !(path instanceof RegExp))
     throw new TypeError(`Write @${method}(), with a path or nothing.`);
   // Other frameworks take middleware here, and one that was ignored might be a guard.
-  refuseExtra(`@${method}`, extra, " For middleware, add @Use(...).");
+  warnOfExtra(`@${method}`, extra, " For middleware, add @Use(...).");
   return annotate({ endpoints: [{ method: method.toUpperCase(), path }] });
 }
 

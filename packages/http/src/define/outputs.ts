@@ -1,4 +1,4 @@
-import { checkOptions, refuseExtra } from "@di-http/core/internal";
+import { warnOfTypos, warnOfExtra } from "@di-http/core/internal";
 import { requireSchema, type InputOf, type Schema } from "@di-http/schema/internal";
 import { compileOutput } from "../pipeline/output.js";
 import type { OutputDecorator } from "./agreement.js";
@@ -13,14 +13,14 @@ export function ResponseBody<S extends Schema, const Status extends number = 200
   options: { status?: Status } = {},
   ...extra: []
 ): OutputDecorator<InputOf<S>, Status> {
-  refuseExtra("@ResponseBody", extra);
-  checkOptions("@ResponseBody", options, "status");
+  warnOfExtra("@ResponseBody", extra);
+  warnOfTypos("@ResponseBody", options, "status");
   const response = { status: options.status ?? 200, schema: requireSchema(schema, "@ResponseBody") };
   return annotate({ responses: [response], stages: { output: compileOutput } });
 }
 
 /** The media type of successful results. Text, bytes and streams go as they are; other values need an entry in the app's `serializers`. */
 export function Produces(type: string, ...extra: []): Annotation {
-  refuseExtra("@Produces", extra);
+  warnOfExtra("@Produces", extra);
   return annotate({ produces: type, stages: { output: compileOutput } });
 }

@@ -1,4 +1,4 @@
-import { refuseExtra } from "@di-http/core/internal";
+import { warnOfExtra } from "@di-http/core/internal";
 import { fieldsSchema, requireSchema, type Schema } from "@di-http/schema/internal";
 import { compileInput } from "../pipeline/input.js";
 import type { PipelineStages } from "../pipeline/step.js";
@@ -70,7 +70,7 @@ type Arguments = [nameOrSchema?: string | Schema, schema?: Schema];
 function partParameter(decorator: string, part: ParameterNote["part"], args: Arguments): ParameterAnnotation {
   const isWhole = typeof args[0] !== "string" && args[0] != null;
   const [name, schema, ...extra] = (isWhole ? [undefined, ...args] : args) as [string?, Schema?];
-  refuseExtra(decorator, extra);
+  warnOfExtra(decorator, extra);
   if (schema !== undefined) requireSchema(schema, "A parameter decorator");
   return parameter(part, (part === "headers" ? name?.toLowerCase() : name) ?? undefined, schema);
 }

@@ -1,4 +1,4 @@
-import { refuseExtra } from "@di-http/core/internal";
+import { warnOfExtra } from "@di-http/core/internal";
 import { compileGuard } from "../pipeline/guard.js";
 import type { HttpRequest } from "../request/http-request.js";
 import type { Catcher, ErrorClass, ErrorHandler } from "../route/error-handler.js";
@@ -38,13 +38,13 @@ export function Intercept<Request = HttpRequest>(...middleware: Middleware<Reque
 export function Catch(handler: ErrorHandler): Annotation;
 export function Catch<E>(type: ErrorClass<E>, handler: ErrorHandler<E>): Annotation;
 export function Catch(...args: unknown[]): Annotation {
-  refuseExtra("@Catch", args.slice(2));
+  warnOfExtra("@Catch", args.slice(2));
   return annotate({ catchers: [(args.length > 1 ? args : args[0]) as Catcher] });
 }
 
 /** Attaches data that middleware reads from `contextOf(request).route.meta`. A method's keys win over its class's. */
 export function Meta(meta: Readonly<Record<string, unknown>>, ...extra: []): Annotation {
-  refuseExtra("@Meta", extra);
+  warnOfExtra("@Meta", extra);
   return annotate({ meta });
 }
 

@@ -1,4 +1,4 @@
-import { refuseExtra } from "@di-http/core/internal";
+import { warnOfExtra } from "@di-http/core/internal";
 import { parameter, type ParameterAnnotation } from "./parameters.js";
 
 /** Who is calling, as an authenticator describes them. For a type of your own, write `HttpRequest<{ principal: User }>`. */
@@ -16,6 +16,6 @@ declare module "../request/http-request.js" {
 
 /** Passes the principal as this argument. */
 export function Principal(...none: []): ParameterAnnotation {
-  refuseExtra("@Principal", none, " Write @Principal().");
+  warnOfExtra("@Principal", none, " Write @Principal().");
   return parameter("principal");
 }

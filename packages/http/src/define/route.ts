@@ -1,5 +1,5 @@
 import type { Class } from "@di-http/core";
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import type { InputOf, Schema } from "@di-http/schema/internal";
 import { joinPaths } from "../match/pattern.js";
 import { compileGuard } from "../pipeline/guard.js";
@@ -74,7 +74,7 @@ export function route<
       NoInfer<HttpRequest<Declared<{ params: Params; query: Query; headers: Headers; cookies: Cookies; body: Body }>>>
     >,
 ): RouteDefinition {
-  checkOptions("route", options, FIELDS);
+  warnOfTypos("route", options, FIELDS);
   const { handler, roles, hidden } = options;
   const method = options.method.toUpperCase();
   const path = joinPaths("", options.path ?? "/");

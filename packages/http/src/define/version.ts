@@ -1,4 +1,4 @@
-import { refuseExtra } from "@di-http/core/internal";
+import { warnOfExtra } from "@di-http/core/internal";
 import { joinPaths } from "../match/pattern.js";
 import { parseRange } from "../match/semver.js";
 import type { RouteDefinition, Versions } from "../route/definition.js";
@@ -26,6 +26,6 @@ export function versioned(range: string): Layer {
 
 /** Serves a route under `/v1`, `/v2`... for each of the app's `versions` that is in this semver range. */
 export function Version(range: string, ...extra: []): Annotation {
-  refuseExtra("@Version", extra);
+  warnOfExtra("@Version", extra);
   return annotate(versioned(range));
 }

@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import { joinPaths } from "../match/pattern.js";
 import { exchangeOf } from "../pipeline/exchange.js";
 import type { HttpRequest } from "../request/http-request.js";
@@ -49,7 +49,7 @@ export async function readiness(
 
 /** Liveness and readiness routes for an app's `routes`. They answer `{ up }` with 200 or 503, and need no credentials. */
 export function health(options: HealthOptions = {}): RouteDefinition[] {
-  checkOptions("health", options, "checks, livePath, readyPath, timeout");
+  warnOfTypos("health", options, "checks, livePath, readyPath, timeout");
   const probe = (path: string, handler: (request: HttpRequest) => unknown): RouteDefinition =>
     defineRoute({
       method: "GET",

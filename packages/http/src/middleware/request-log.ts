@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import { LOGGER } from "../pipeline/logger.js";
 import { builtIn } from "../pipeline/middleware.js";
 import type { MiddlewareFunction } from "../route/middleware.js";
@@ -17,7 +17,7 @@ const USABLE_ID = /^[\w.:=/+@-]{1,200}$/;
  * `request.headers`. The query is left out, since it may hold a secret.
  */
 export function requestLog(options: RequestLogOptions = {}): MiddlewareFunction {
-  checkOptions("requestLog", options, "header");
+  warnOfTypos("requestLog", options, "header");
   const name = options.header?.toLowerCase() ?? "x-request-id";
   return builtIn((exchange, rest) => {
     const sent = exchange.header(name);

@@ -1,5 +1,5 @@
 import type { Class } from "@di-http/core";
-import { checkOptions, inheritProvider, isClass } from "@di-http/core/internal";
+import { warnOfTypos, inheritProvider, isClass } from "@di-http/core/internal";
 import { annotate } from "../define/annotate.js";
 import { controllerOptionsOf } from "../define/collect.js";
 import { controllersAmong } from "../define/controller.js";
@@ -22,7 +22,7 @@ export type Modules = Readonly<Record<string, () => Promise<unknown>>>;
 
 /** Checks a call's options, and gives the pattern that they ask for. */
 export function patternOf(caller: Discoverer, options: DiscoverOptions = {}): string {
-  checkOptions(caller, options, caller === "discover" ? "pattern, prefixFromPath" : "pattern");
+  warnOfTypos(caller, options, caller === "discover" ? "pattern, prefixFromPath" : "pattern");
   return options.pattern ?? DEFAULT_PATTERNS[caller];
 }
 

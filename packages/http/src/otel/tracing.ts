@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import { context, SpanKind, SpanStatusCode, trace, type Attributes, type Span, type Tracer } from "@opentelemetry/api";
 import { exchangeOf, type Exchange } from "../pipeline/exchange.js";
 import { asStatusError } from "../protocol/errors.js";
@@ -52,7 +52,7 @@ function conclude(span: Span, status: number, errors: ReadonlyMap<unknown, boole
  * createApp({ controllers, middleware: [tracing()] })
  */
 export function tracing(options: TracingOptions = {}): MiddlewareFunction {
-  checkOptions("tracing", options, "tracer, flush");
+  warnOfTypos("tracing", options, "tracer, flush");
   const { tracer: given, flush } = options;
   const middleware: MiddlewareFunction = async (request, next) => {
     const exchange = exchangeOf(request);

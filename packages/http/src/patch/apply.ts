@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import { pathOf, type Schema } from "@di-http/schema/internal";
 import { ParserError, ResponseStatusError } from "../protocol/errors.js";
 import { DEFAULT_LIMITS } from "../request/limits.js";
@@ -66,8 +66,8 @@ function conform<T>(document: unknown, schema: Schema<unknown, T>): T {
  * const edited = applyPatch(todo, body, { schema: Todo });
  */
 export function applyPatch<T>(document: T, patch: readonly PatchOperation[], options: PatchOptions<T> = {}): T {
-  checkOptions("applyPatch", options, "schema, limits");
-  checkOptions("applyPatch's limits", options.limits ?? {}, "operations, copied, depth");
+  warnOfTypos("applyPatch", options, "schema, limits");
+  warnOfTypos("applyPatch's limits", options.limits ?? {}, "operations, copied, depth");
   const { issues } = validatePatch(patch);
   if (issues) {
     const found = issues.map((issue) => ({ in: "body" as const, path: pathOf(issue), message: issue.message }));

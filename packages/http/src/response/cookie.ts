@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import { NAME } from "../protocol/headers.js";
 
 export interface CookieOptions {
@@ -25,7 +25,7 @@ function secondsOf(maxAge: number): number {
 
 /** A `Set-Cookie` value. The cookie's value is percent-encoded; a cookie that could be split, or that browsers would drop, is refused. */
 export function formatCookie(name: string, value: string, options: CookieOptions = {}): string {
-  checkOptions("cookie", options, "path, domain, maxAge, expires, httpOnly, secure, partitioned, sameSite");
+  warnOfTypos("cookie", options, "path, domain, maxAge, expires, httpOnly, secure, partitioned, sameSite");
   const refuse = (fault: string): never => {
     throw new TypeError(`The cookie ${JSON.stringify(name)} ${fault}.`);
   };

@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import { bytesOf } from "../protocol/content.js";
 import { ResponseEntity } from "./entity.js";
 import { percentEncode } from "./redirect.js";
@@ -24,7 +24,7 @@ export function download(
   filename: string,
   options: DownloadOptions = {},
 ): ResponseEntity {
-  checkOptions("download", options, "type, inline");
+  warnOfTypos("download", options, "type, inline");
   const { type, inline } = options;
   return new ResponseEntity(typeof content === "string" ? bytesOf(content) : content, {
     "Content-Disposition": dispositionOf(inline ? "inline" : "attachment", filename),

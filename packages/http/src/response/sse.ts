@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import type { Source } from "../protocol/content.js";
 import type { Soon } from "../soon.js";
 import { ResponseEntity } from "./entity.js";
@@ -79,7 +79,7 @@ function eventText(events: Source, keepAlive: number | undefined, encode: Encode
  * return sse(async function* () { yield { event: "tick", data: { n: 1 } }; }());
  */
 export function sse(events: AsyncIterable<unknown>, options: SseOptions = {}): ResponseEntity {
-  checkOptions("sse", options, "keepAlive");
+  warnOfTypos("sse", options, "keepAlive");
   if (!isStream(events))
     throw new TypeError("sse() needs an async iterable, such as what calling an async generator gives.");
   const bodyWith = (encode: Encode): EventStream => ({

@@ -1,4 +1,4 @@
-import { checkOptions } from "@di-http/core/internal";
+import { warnOfTypos } from "@di-http/core/internal";
 import { isApp } from "@di-http/http/internal";
 import type { OpenAPIOptions } from "./types.js";
 
@@ -9,5 +9,5 @@ const OF_PAGE = "path, jsonPath, yamlPath, assetsUrl, public, roles, use";
 export function checkDocumentOptions(owner: string, options: OpenAPIOptions): void {
   if (isApp(options) || Array.isArray(options))
     throw new TypeError(`${owner} takes its options first, as in generateOpenAPI({}, app).`);
-  checkOptions(owner, options, `${OF_DOCUMENT}, ${OF_PAGE}`);
+  warnOfTypos(owner, options, `${OF_DOCUMENT}, ${OF_PAGE}`);
 }
