@@ -7,10 +7,7 @@ class Db {}
 const anywhere = (decorator: unknown) => decorator as (...args: unknown[]) => void;
 
 test("@Injectable says how to call it", () => {
-  const takes = "@Injectable takes { deps, lifetime, singleton, container }";
   expect(() => Injectable(Db as never)).toThrow("Write @Injectable(), or @Injectable([Db]) to depend on it.");
-  expect(() => Injectable({ deps: [], scope: "request" } as never)).toThrow(new TypeError(`${takes}, not "scope".`));
-  expect(() => Injectable("scoped" as never)).toThrow(new TypeError(`${takes}.`));
 });
 
 test("options must be an object of known names", () => {

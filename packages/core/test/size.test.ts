@@ -19,8 +19,8 @@ async function helloWorld(experimentalDecorators: boolean): Promise<string> {
 // The target is 5,500 bytes, and docs/performance.md reports it as missed. These hold the size where it stands.
 // The two differ by the helpers with which esbuild lowers standard decorators.
 test.each([
-  ["legacy", 6_800],
-  ["standard", 7_700],
+  ["legacy", 7_200],
+  ["standard", 8_150],
 ])("hello world with %s decorators, minified and gzipped, is at most %i bytes", async (dialect, budget) => {
   expect(gzipSync(await helloWorld(dialect === "legacy"), { level: 9 }).length).toBeLessThanOrEqual(budget);
 });

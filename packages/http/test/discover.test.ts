@@ -152,23 +152,19 @@ test.concurrent("discoverMiddleware gives default exports of each kind, in the o
   expect(found).toEqual([["function", "class", "admin", "compiled"], ["function", "class", "compiled"], ["filter"]]);
 });
 
-test.concurrent("says what is wrong with a pattern, an option or a middleware file", async () => {
+test.concurrent("says what is wrong with a pattern or a middleware file", async () => {
   const folder = JSON.stringify(
     folderOf({ "a.middleware.js": "export const named = () => {};", "b.class.js": "export default class {}" }),
   );
   const patterns = ["**/*.routes", "*.routes.ts", "*.routes.*", "*.{a,b}", "", 7];
   const found = await run(`return Promise.all([
     discover(${folder}, { pattern: "*.routes" }),
-    discover(${folder}, { glob: "*.routes" }),
-    discoverMiddleware(${folder}, { prefixFromPath: true }),
     discoverMiddleware(${folder}),
     discoverMiddleware(${folder}, { pattern: "*.class" }),
     ...${JSON.stringify(patterns)}.map((pattern) => discover(${folder}, { pattern })),
   ].map((each) => each.catch(String)));`);
   expect(found).toEqual([
     expect.stringContaining("discover() found no *.routes.* file in"),
-    expect.stringContaining('not "glob"'),
-    expect.stringContaining('discoverMiddleware takes { pattern }, not "prefixFromPath"'),
     expect.stringContaining("no middleware in a.middleware.js. Its default export must be"),
     expect.stringContaining("no middleware in b.class.js"),
     ...patterns.map((pattern) => expect.stringContaining(`such as "*.routes". Got ${JSON.stringify(pattern)}.`)),

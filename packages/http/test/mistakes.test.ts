@@ -14,10 +14,12 @@ import {
   health,
   Hidden,
   Meta,
+  POST,
   Public,
   registry,
   RequestBody,
   requestLog,
+  RequestStream,
   ResponseBody,
   ResponseStatusError,
   ResponseEntity,
@@ -32,7 +34,7 @@ import { bearerJwt } from "@di-http/http/auth";
 import { tracing } from "@di-http/http/otel";
 import { applyPatch } from "@di-http/http/patch";
 import { testFetch, toIttyHandler, toWorker } from "@di-http/itty";
-import { toLambda, toStreamingLambda } from "@di-http/lambda";
+import { toLambda } from "@di-http/lambda";
 import { docs, generateOpenAPI, loadOpenAPI } from "@di-http/openapi";
 import * as v from "valibot";
 import { expect, test, vi } from "vitest";
@@ -54,11 +56,22 @@ test.each(Object.entries({ GET, Roles, Public, Hidden }))(
   },
 );
 
-test.each(["Init", "Component", "Telemetry", "TelemetryListener"])("@%s without parentheses says so", (name) => {
-  for (const args of [asStandard, asLegacy]) expect(() => core[name](...args)).toThrow(`Write @${name}(`);
+test.each(["Init", "Component", "Telemetry", "TelemetryListener"])("@%s without parentheses warns", async (name) => {
+  expect(await warningsOf(() => core[name](...asLegacy))).toEqual([expect.stringContaining(`Write @${name}(`)]);
 });
 
 const text = v.string();
+
+/** What a call logs. Each message is logged once in a process, so no two cases may share one. */
+async function warningsOf(call) {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  try {
+    await call();
+    return warn.mock.calls.map(([message]) => message);
+  } finally {
+    warn.mockRestore();
+  }
+}
 
 test.each(
   Object.entries({
@@ -67,7 +80,6 @@ test.each(
     RequestHeader: [text],
     RequestCookie: [text],
     RequestBody: [text, {}],
-    RequestStream: [{}],
     ResponseBody: [text, {}],
     Produces: ["text/csv"],
     Param: ["id", text],
@@ -78,41 +90,101 @@ test.each(
     Middleware: ["/a"],
     toExpress: [createApp()],
   }),
-)("%s refuses an argument too many", (name, args) => {
-  expect(() => express[name](...args)).not.toThrow();
-  expect(() => express[name](...args, text)).toThrow("was given more arguments than it takes");
+)("%s warns once of an argument too many", async (name, args) => {
+  expect(await warningsOf(() => express[name](...args))).toEqual([]);
+  expect(await warningsOf(() => [1, 2].map(() => express[name](...args, text)))).toEqual([
+    expect.stringContaining("was given more arguments than it takes"),
+  ]);
 });
 
-test("what map adds is no argument too many", () => {
-  expect(["/a", "/b"].map(GET)).toHaveLength(2);
-  expect([Home].map(toIttyHandler)).toHaveLength(1);
+test("what map and Array.from add is no argument too many", async () => {
+  const apps = [createApp(), createApp()];
+  const warnings = await warningsOf(() => {
+    expect(["/a", "/b"].map(POST)).toHaveLength(2);
+    expect([Home].map(toIttyHandler)).toHaveLength(1);
+    for (const adapter of [express.toExpress, toIttyHandler, toWorker, toLambda, testFetch])
+      expect([...Array.from(apps, adapter), ...apps.map(adapter)]).toHaveLength(4);
+  });
+  expect(warnings).toEqual([]);
 });
 
-test.each(
-  Object.entries({
-    register: (options) => new Container().register(Home, options),
-    registerFactory: (options) => new Container().registerFactory("a", () => 1, options),
-    registerValue: (options) => new Container().registerValue("a", 1, options),
-    token: (options) => token("a", options),
-    Telemetry,
-    RouteSchema,
-    ControllerSchema,
-    sse: (options) => sse((async function* () {})(), options),
-    download: (options) => download("", "a.txt", options),
-    cookie: (options) => ResponseEntity.ok().cookie("a", "b", options),
-    applyPatch: (options) => applyPatch({}, [], options),
-    "applyPatch's limits": (limits) => applyPatch({}, [], { limits }),
-    tracing,
-    toWorker: (options) => toWorker(createApp(), options),
-    testFetch: (options) => testFetch(createApp(), options),
-    toLambda: (options) => toLambda(createApp(), options),
-    toStreamingLambda: (options) => toStreamingLambda(createApp(), options),
-    docs,
-    generateOpenAPI,
-    loadOpenAPI,
-  }),
-)("%s refuses an unknown option", async (name, call) => {
-  await expect((async () => call({ typo: 1 }))()).rejects.toThrow(new RegExp(`${name} takes .*, not "typo"`));
+const manifest = { name: "shop", description: "Sells", private: true, main: "index.js", author: "A", scripts: {} };
+const row = { id: 7, bytes: "abc", size: 3, owner: "a", cls: Home, createdAt: new Date(0) };
+
+test.each([
+  ["register", "lifeTime", "lifetime", (options) => new Container().register(Home, options)],
+  ["registerFactory", "dep", "deps", (options) => new Container().registerFactory("a", () => 1, options)],
+  ["registerValue", "mutli", "multi", (options) => new Container().registerValue("a", 1, options)],
+  ["token", "disposer", "dispose", (options) => token("a", { factory: () => 1, ...options })],
+  ["@Injectable", "singelton", "singleton", Injectable],
+  ["@Telemetry", "loging", "logging", Telemetry],
+  ["@Controller", "prefx", "prefix", Controller],
+  ["@RouteSchema", "response", "responses", RouteSchema],
+  ["@ControllerSchema", "titel", "title", ControllerSchema],
+  ["@RequestBody", "limits", "limit", (options) => RequestBody(text, options)],
+  ["@ResponseBody", "Status", "status", (options) => ResponseBody(text, options)],
+  ["createApp", "authentication", "auth", createApp],
+  ["route", "role", "roles", (options) => route({ method: "GET", handler() {}, ...options })],
+  ["bearerJwt", "aud", "audience", (options) => bearerJwt({ secret: "s".repeat(32), ...options })],
+  ["cors", "origins", "origin", cors],
+  ["health", "check", "checks", health],
+  ["requestLog", "headers", "header", requestLog],
+  ["sse", "keep_alive", "keepAlive", (options) => sse((async function* () {})(), options)],
+  ["download", "Type", "type", (options) => download("", "a.txt", options)],
+  ["cookie", "httponly", "httpOnly", (options) => ResponseEntity.ok().cookie("a", "b", options)],
+  ["applyPatch", "limit", "limits", (options) => applyPatch({}, [], options)],
+  ["tracing", "trace", "tracer", tracing],
+  ["toWorker", "fallBack", "fallback", (options) => toWorker(createApp(), options)],
+  ["testFetch", "ENV", "env", (options) => testFetch(createApp(), options)],
+  ["toLambda", "basepath", "basePath", (options) => toLambda(createApp(), options)],
+  ["docs", "titles", "title", docs],
+  ["generateOpenAPI", "server", "servers", (options) => generateOpenAPI(options, [])],
+  ["loadOpenAPI", "server", "servers", (options) => loadOpenAPI(options, [])],
+])("%s ignores a key of the caller's own, and warns once of %s", async (name, typed, meant, call) => {
+  expect(await warningsOf(() => Promise.all([manifest, row].map((own) => call(own))))).toEqual([]);
+  expect(await warningsOf(() => Promise.all([1, 2].map(() => call({ [typed]: 1 }))))).toEqual([
+    `di-http: ${name} ignores the option "${typed}". Did you mean "${meant}"?`,
+  ]);
+});
+
+test("a key beside the option that it resembles is the caller's own", async () => {
+  expect(await warningsOf(() => download("", "a.txt", { type: "text/plain", types: [] }))).toEqual([]);
+});
+
+test("the options among a caller's own keys take effect", async () => {
+  const session = { name: "sid", maxAge: 60, httpOnly: true };
+  const file = { ...row, name: "a.csv", type: "text/csv" };
+  const fetch = testFetch(
+    createApp({
+      routes: [
+        route({ method: "GET", path: "/in", handler: () => ResponseEntity.ok().cookie(session.name, "1", session) }),
+        route({ method: "GET", path: "/file", handler: () => download(file.bytes, file.name, file) }),
+        docs({ ...manifest }),
+      ],
+    }),
+  );
+  expect((await fetch("/in")).headers.get("set-cookie")).toMatch(/^sid=1;.*Max-Age=60/);
+  expect((await fetch("/file")).headers.get("content-type")).toMatch(/^text\/csv/);
+  expect((await (await fetch("/openapi.json")).json()).info.description).toBe("Sells");
+
+  const entry = { cls: Home, lifetime: "transient" };
+  const container = new Container().register(entry.cls, entry);
+  expect(container.resolve(Home)).not.toBe(container.resolve(Home));
+});
+
+test.each([
+  [() => Injectable([], { lifetime: "scoped" }), "@Injectable takes its options as one object, { deps, lifetime"],
+  [() => createApp([Home]), "createApp takes its options as one object, { controllers"],
+  [() => cors("https://a.example"), "cors takes its options as one object, { origin"],
+  [() => GET("/a", cors()), "@GET was given more arguments than it takes, and ignores the rest. For middleware"],
+  [() => Route("QUERY", "/a", {}), "@QUERY was given more arguments"],
+  [() => Controller("/a", { deps: [] }), "@Controller was given more arguments"],
+  [() => Catch(TypeError, RangeError, () => {}), "@Catch was given more arguments"],
+  [() => Meta({ a: 1 }, { b: 2 }), "@Meta was given more arguments"],
+  [() => Version("1", "2"), "@Version was given more arguments"],
+  [() => Endpoint({}, {}), "@Endpoint was given more arguments"],
+])("%s gets a warning", async (mistake, message) => {
+  expect(await warningsOf(mistake)).toEqual([expect.stringContaining(message)]);
 });
 
 test("the options of docs serve generateOpenAPI too", () => {
@@ -122,30 +194,11 @@ test("the options of docs serve generateOpenAPI too", () => {
 test.each([
   [() => Injectable(Home), "Write @Injectable(), or @Injectable([Home])"],
   [() => Controller(Home), "Write @Controller()"],
-  [() => Injectable({ scope: "scoped" }), 'not "scope"'],
-  [() => Injectable([], { lifetime: "scoped" }), "@Injectable takes { deps, lifetime"],
-  [() => Controller({ path: "/a" }), 'not "path"'],
-  [() => createApp({ authentication: [] }), /auth,.*not "authentication"/],
-  [() => createApp([Home]), "createApp takes { controllers"],
-  [() => createApp(Home), "createApp takes { controllers"],
-  [() => ResponseBody(v.string(), { statusCode: 201 }), 'takes { status }, not "statusCode"'],
-  [() => RequestBody(v.string(), { contentType: "form" }), 'not "contentType"'],
-  [() => route({ method: "GET", role: "admin", handler() {} }), 'not "role"'],
-  [() => bearerJwt({ secret: "s".repeat(32), aud: "api" }), 'not "aud"'],
-  [() => cors({ origins: ["https://a.example"] }), 'not "origins"'],
-  [() => GET("/a", cors()), "@GET was given more arguments than it takes. For middleware, add @Use"],
-  [() => Route("QUERY", "/a", {}), "@QUERY was given more arguments"],
-  [() => Controller("/a", { deps: [] }), "@Controller was given more arguments"],
-  [() => Catch(TypeError, RangeError, () => {}), "@Catch was given more arguments"],
-  [() => Meta({ a: 1 }, { b: 2 }), "@Meta was given more arguments"],
-  [() => Version("1", "2"), "@Version was given more arguments"],
-  [() => Endpoint({}, {}), "@Endpoint was given more arguments"],
-  [() => health({ path: "/up" }), 'not "path"'],
-  [() => requestLog({ name: "x-id" }), 'not "name"'],
+  [() => RequestStream({ typo: 1 }), '@RequestStream takes { type, limit }, not "typo"'],
+  [() => RequestStream({}, {}), "@RequestStream was given more arguments"],
   [() => sse(async function* () {}), "needs an async iterable"],
   [() => Sapling.resolve(createApp()), "toExpress(app)"],
   [() => listen(Home, { port: 0 }), "Expected an app made by createApp()"],
-  [() => listen(createApp(), 3000), "listen takes { port"],
   [() => createApp({ routes: [health] }).start(), "routes[0]: Expected what route()"],
   [() => createApp({ controllers: [new Home()] }).start(), "controllers[0]: object is not a class"],
   [

@@ -1,3 +1,4 @@
+import { warn } from "@di-http/core/internal";
 import type { AppOptions, Serializer } from "@di-http/http";
 
 /** `createApp`'s options, less the ones that say what to serve. */
@@ -8,7 +9,7 @@ let serializer: Serializer | undefined;
 
 export function configure(given: SaplingOptions): void {
   if (options.auth && !("auth" in given)) {
-    console.warn(
+    warn(
       "Sapling.configure replaces the earlier options, so controllers resolved from now on have no auth. Give `auth` again, or `auth: undefined`.",
     );
   }
