@@ -2,15 +2,23 @@
 import type { Problem } from "./errors.js";
 import { graphOf, type Graph } from "./inspect/graph.js";
 import { problemsOf } from "./inspect/validate.js";
-import type { DepsList, Fits, Resolved } from "./keys/deps.js";
+import type { DepsList, DepsOption, Fits, Resolved } from "./keys/deps.js";
 import { nameOf, type Class, type Dependency, type Key } from "./keys/key.js";
-import { warnOfTypos } from "./options.js";
-import { classProvider, factoryProvider, valueProvider, type ProviderOptions } from "./providers/provider.js";
+import { checkOptions, warnOfTypos } from "./options.js";
+import {
+  aliasProvider,
+  classProvider,
+  factoryProvider,
+  invalid,
+  valueProvider,
+  type ProviderOptions,
+} from "./providers/provider.js";
 import { emit, type ContainerEvents, type Listener } from "./registry/events.js";
 import { Registry } from "./registry/registry.js";
 import { construct } from "./resolve/construct.js";
 import { disposeAll } from "./resolve/dispose.js";
 import { ContainerScope, type Scope } from "./resolve/scope.js";
+import { lend } from "./resolve/share.js";
 import { start } from "./resolve/start.js";
 import { shared } from "./shared.js";
 
@@ -71,6 +79,37 @@ export class Container {
     return this;
   }
 
+  /** Makes `key` another name for `target`: the same instance, with the target's lifetime, disposed once. */
+  alias<T>(key: Key<T>, target: Key<NoInfer<T>>): this {
+    this.#registry.register(key, aliasProvider(key, target));
+    return this;
+  }
+
+  /**
+   * Wraps whatever provides a key, whenever that is registered. The first decorator is the innermost, and each may be
+   * async. Of a `multi` list, every member is wrapped.
+   *
+   * @example
+   * container.decorate(Repo, (inner, cache) => new CachedRepo(inner, cache), { deps: [Cache] });
+   */
+  decorate<T, const Deps extends DepsList = readonly []>(
+    key: Key<T>,
+    decorator: (inner: T, ...deps: Resolved<Deps>) => NoInfer<T> | Promise<NoInfer<T>>,
+    options: { deps?: DepsOption<Deps> | undefined } = {},
+  ): this {
+    checkOptions("decorate", options, "deps");
+    const { useFactory: wrap, deps } = factoryProvider(key, decorator, options);
+    this.#registry.change(key, { verb: "decorate", wrap, deps });
+    return this;
+  }
+
+  /** Forgets a key's provider, or every member of its `multi` list. What was built is still disposed by `dispose`. */
+  unregister(key: Key): this {
+    if (key == null) throw invalid(key, "key");
+    this.#registry.change(key, { verb: "unregister" });
+    return this;
+  }
+
   /** Returns the value of a key. Throws if something async on the way is still pending. */
   resolve<T>(key: Dependency<T>): T {
     return this.root.resolve(key);
@@ -108,12 +147,18 @@ export class Container {
   }
 
   /**
-   * An independent copy of the registrations, in which dependants of an overridden key see the override. With
-   * `carrySingletons` it starts with the singletons built so far, which stay this container's to dispose.
+   * An independent copy of the registrations, in which dependants of an overridden key see the override. The
+   * singletons in `share`, and those that they reach, stay this container's: built here when first needed, and
+   * disposed here. With `carrySingletons` the fork starts with all that are built so far, which also stay this one's.
    */
-  fork(options?: { carrySingletons?: boolean }): Container {
+  fork(options?: { carrySingletons?: boolean; share?: readonly Key[] | undefined }): Container {
+    warnOfTypos("fork", options, "carrySingletons, share");
     const fork = new Container();
     fork.#registry.copyFrom(this.#registry, options?.carrySingletons);
+    if (options?.share) lend(this.root, fork.#registry, options.share);
+    // A fork that shares serves a tenant in production, where `AsyncLocalStorage` would slow every request.
+    fork.#registry.carried = !options?.share || this.#registry.carried;
+    this.#registry.hasUncarriedFork ||= !fork.#registry.carried;
     return fork;
   }
 

@@ -3,12 +3,16 @@ import type { Container } from "./container.js";
 import { ContainerError } from "./errors.js";
 import { nameOf, type Dependency, type Key } from "./keys/key.js";
 import { DECLARED, handOver, type Declaring, type Lifetime } from "./providers/provider.js";
-import type { Binding } from "./registry/binding.js";
+import { moduleOf, type Binding } from "./registry/binding.js";
+import type { NamedSource } from "./registry/edit.js";
+import { conflictsIn, editsByHand, enforcePrecedence } from "./registry/precedence.js";
 import type { Registry } from "./registry/registry.js";
 import { extensions, failures, type Context } from "./resolve/context.js";
 import { disposeAll } from "./resolve/dispose.js";
+import { isPromise } from "./resolve/make.js";
 import { valueOrPromise } from "./resolve/request.js";
 import { resolveIn, type ContainerScope, type Scope } from "./resolve/scope.js";
+import { warn } from "./warnings.js";
 
 /** The value of a key if nothing async is pending on the way, otherwise a promise of it. */
 export function resolveSoon<T>(from: Container | Scope, key: Dependency<T>): T | Promise<T> {
@@ -23,13 +27,56 @@ export function disposeSoon(scope: Scope): Promise<void> | undefined {
 
 /** Tells a caller whether it needs a scope to resolve a key. Undefined if nothing provides the key. */
 export function lifetimeOf(container: Container, key: Key): Lifetime | undefined {
-  return container.root.registry.bindingOf(key).provider?.lifetime;
+  return container.root.registry.originOf(key).provider?.lifetime;
 }
 
 /** Registers a value as a fork would: singletons that were built from the key's earlier value are built again. */
 export function overrideValue<T>(container: Container, key: Key<T>, value: T): void {
   container.root.registry.forgetDependants(key);
   container.registerValue(key, value);
+}
+
+/** The fork that an app with modules works on. It uses `AsyncLocalStorage` only if `origin` does. */
+export function forkForApp(origin: Container): Container {
+  const fork = origin.fork({ share: [] });
+  enforcePrecedence(fork.root.registry);
+  return fork;
+}
+
+/**
+ * Calls `register`, and marks what it registers as coming from `source`. For one key, a decorator's registration
+ * yields to a module's, a module's to the app's, and the app's to one made by hand, whichever came first.
+ */
+export function provide(container: Container, source: NamedSource, register: (container: Container) => unknown): void {
+  const { registry } = container.root;
+  enforcePrecedence(registry);
+  const outer = registry.source;
+  registry.source = source;
+  try {
+    if (isPromise(register(container))) {
+      warn(`The providers function of ${source.name} is async, and is not awaited. Register an async factory instead.`);
+    }
+  } finally {
+    registry.source = outer;
+  }
+}
+
+/** The keys that two modules have both registered, not as `multi`, and that nothing higher has overruled. */
+export function providerConflicts(container: Container): { key: Key; sources: string[] }[] {
+  return conflictsIn(container.root.registry);
+}
+
+/** The name of the module whose registration provides a key. */
+export function sourceOf(container: Container, key: Key): string | undefined {
+  const binding = container.root.registry.bindings.get(key);
+  return binding && moduleOf(binding);
+}
+
+/** Repeats in `fork` what was done by hand on `from`, unless `fork` has it already or has overruled it by hand. */
+export function adoptRegistrations(fork: Container, from: Container): void {
+  const { registry } = fork.root;
+  enforcePrecedence(registry);
+  for (const edit of editsByHand(from.root.registry)) registry.apply(edit);
 }
 
 /** The keys that `graph(roots)` draws. */

@@ -4,15 +4,20 @@ export { inheritedNotes, ownNotes, siteOf } from "./decorate/notes.js";
 export { checkOptions, isClass, refuseExtra, warnOfExtra, warnOfTypos } from "./options.js";
 export { wrapTelemetry } from "./decorate/telemetry.js";
 export {
+  adoptRegistrations,
   disposeSoon,
   failedChain,
+  forkForApp,
   inheritProvider,
   lifetimeOf,
   overrideValue,
+  provide,
+  providerConflicts,
   reachedKeys,
   resolveSoon,
   scopeEntry,
   setInspector,
+  sourceOf,
   type EnterScope,
 } from "./hosting.js";
 export { registered } from "./inject/wrappers.js";

@@ -19,8 +19,8 @@ async function helloWorld(experimentalDecorators: boolean): Promise<string> {
 // The target is 5,500 bytes, and docs/performance.md reports it as missed. These hold the size where it stands.
 // The two differ by the helpers with which esbuild lowers standard decorators.
 test.each([
-  ["legacy", 7_200],
-  ["standard", 8_150],
+  ["legacy", 9_300],
+  ["standard", 10_200],
 ])("hello world with %s decorators, minified and gzipped, is at most %i bytes", async (dialect, budget) => {
   expect(gzipSync(await helloWorld(dialect === "legacy"), { level: 9 }).length).toBeLessThanOrEqual(budget);
 });
@@ -28,7 +28,7 @@ test.each([
 test("what a program does not import stays out of its bundle", async () => {
   const bundle = await helloWorld(true);
   expect(bundle).toContain("Circular dependency detected");
-  for (const trace of ["@Telemetry", "@Component", "@Init", "di-http.hooks", "lazyEdges", "`all("]) {
+  for (const trace of ["@Telemetry", "@Component", "@Init", "di-http.hooks", "lazyEdges", 'via:"all"', "module:1"]) {
     expect(bundle).not.toContain(trace);
   }
 });

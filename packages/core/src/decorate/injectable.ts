@@ -3,6 +3,7 @@ import type { DepsList, DepsOption, Fits } from "../keys/deps.js";
 import type { AbstractClass, Dependency } from "../keys/key.js";
 import { warnOfTypos, isClass } from "../options.js";
 import { classProvider, DECLARED, handOver, type Declaring, type ProviderOptions } from "../providers/provider.js";
+import { BY_DECORATOR } from "../registry/edit.js";
 
 /** Where a class keeps the container that `@Injectable` was given. */
 export const HOME: unique symbol = Symbol.for("di-http.home");
@@ -49,10 +50,10 @@ export function Injectable<const Deps extends DepsList = readonly Dependency[]>(
     const provider = classProvider(target, target, settings);
     target[DECLARED] = provider;
     target[HOME] = settings.container;
-    registry.register(target, provider);
+    registry.register(target, provider, false, BY_DECORATOR);
     // A standard decorator is shown the finished class, which a decorator above this one may have replaced.
     context?.addInitializer?.(function () {
-      if (this !== target) registry.register(this, handOver(provider, this));
+      if (this !== target) registry.register(this, handOver(provider, this), false, BY_DECORATOR);
     });
   };
 }

@@ -1,13 +1,14 @@
 import { useContainer } from "../container.js";
 import { cycle } from "../inspect/faults.js";
-import type { Dependency } from "../keys/key.js";
+import { nameOf, type Dependency } from "../keys/key.js";
 import type { Pending } from "../registry/instance.js";
 import { isWrapper } from "../registry/registry.js";
 import { instanceOf } from "../resolve/build.js";
-import { running } from "../resolve/context.js";
+import { running, type Context } from "../resolve/context.js";
 import { record, valueOf } from "../resolve/request.js";
 import { waitFor, type Request, type Resolution } from "../resolve/resolution.js";
 import { resolveIn } from "../resolve/scope.js";
+import { warn } from "../warnings.js";
 import { activeContext, carryInForks } from "./storage.js";
 
 carryInForks();
@@ -29,11 +30,23 @@ export function inject<T>(key: Dependency<T>): T {
 }
 
 function injectElsewhere(key: Dependency): unknown {
-  const { scope, resolution } = activeContext() ?? { scope: useContainer().root };
+  const { scope, resolution } = activeContext() ?? defaultContext(key);
   // Past an `await`, a factory has done work that must not be repeated, so there it cannot wait.
   if (resolution) return valueOf(record(resolution, key, instanceOf(scope, key, resolution)).instance, resolution);
   // Work that outlives its request can still have the container's singletons.
   return resolveIn(scope.disposed ? scope.root : scope, key, valueOf);
+}
+
+function defaultContext(dependency: Dependency): Context {
+  const { root } = useContainer();
+  if (root.registry.hasUncarriedFork) {
+    while (isWrapper(dependency)) dependency = dependency.wrapped;
+    const name = nameOf(dependency);
+    warn(
+      `inject(${name}) was called outside construction, so it used the default container, not the fork that an app or a tenant works on. List ${name} in deps or, for a call during a request or a job, import "@di-http/core/ambient".`,
+    );
+  }
+  return { scope: root };
 }
 
 /** Arranges that, when the error which `inject` is about to throw ends the caller, the caller is run again. */

@@ -13,8 +13,8 @@ const carried = shared<{ storage?: ContextStorage }>("storage", {});
 
 /** Carries the contexts of forked containers, on a host that offers its storage without an import. */
 export function carryInForks(): void {
-  extensions.storageFor ??= ({ forked }) => {
-    if (!forked) return undefined;
+  extensions.storageFor ??= (registry) => {
+    if (!registry.carried) return undefined;
     const Storage = (globalThis as Host).process?.getBuiltinModule?.("node:async_hooks")?.AsyncLocalStorage;
     return Storage && (carried.storage ??= new Storage());
   };

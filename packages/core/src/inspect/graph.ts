@@ -1,5 +1,6 @@
 import { nameOf, type Key, type Modifier } from "../keys/key.js";
-import type { Lifetime } from "../providers/provider.js";
+import { publicKind, type Lifetime } from "../providers/provider.js";
+import { moduleOf } from "../registry/binding.js";
 import type { Registry } from "../registry/registry.js";
 
 /** The declared dependencies between keys, as plain data. */
@@ -10,6 +11,8 @@ export interface Graph {
     name: string;
     kind: "class" | "factory" | "value" | "missing";
     lifetime: Lifetime | undefined;
+    /** The module whose registration provides the key, if a module's does. */
+    module?: string;
   }[];
   /** From a dependant's id to its dependency's. */
   edges: { from: number; to: number; via: Modifier["via"] | undefined }[];
@@ -19,9 +22,12 @@ export function graphOf(registry: Registry, roots?: readonly Key[]): Graph {
   const bindings = [...registry.reach(roots)].map((key) => registry.bindingOf(key));
   const ids = new Map(bindings.map((binding, id) => [binding, id]));
   return {
-    nodes: bindings.map(({ key, provider }, id) => {
-      const kind = provider?.kind ?? "missing";
-      return { id, name: nameOf(key), kind: kind === "supplied" ? "factory" : kind, lifetime: provider?.lifetime };
+    nodes: bindings.map((binding, id) => {
+      const { key, provider } = binding;
+      const module = moduleOf(binding);
+      const kind = provider ? publicKind(provider) : "missing";
+      const lifetime = registry.originOf(key).provider?.lifetime;
+      return { id, name: nameOf(key), kind, lifetime, ...(module !== undefined && { module }) };
     }),
     edges: bindings.flatMap((binding, from) =>
       registry.edgesOf(binding).map(({ to, via }) => ({ from, to: ids.get(to) as number, via })),

@@ -22,7 +22,9 @@ interface Settings {
   /** Releases an instance in place of its own disposal method. `false` leaves instances to whoever asked for them. */
   dispose?: ((instance: unknown) => unknown) | false | undefined;
   /** It serves its key without counting as a registration, as a token's default does. */
-  implicit?: boolean;
+  implicit?: boolean | undefined;
+  /** The target of an alias, or the private key of what a decorator wraps. */
+  standsFor?: Key | undefined;
 }
 
 export interface ClassProvider extends Settings {
@@ -40,13 +42,18 @@ export interface ValueProvider extends Settings {
   useValue: unknown;
 }
 
+/** Passes on its one dependency. It is transient, so that it always gives what its target gives. */
+export interface AliasProvider extends Settings {
+  kind: "alias";
+}
+
 /** Each scope gives the value, through `scope.set`. */
 interface SuppliedProvider extends Settings {
   kind: "supplied";
 }
 
 /** Says how a key gets its value. */
-export type Provider = ClassProvider | FactoryProvider | ValueProvider | SuppliedProvider;
+export type Provider = ClassProvider | FactoryProvider | ValueProvider | AliasProvider | SuppliedProvider;
 
 /** Where a decorated class or a token keeps its provider. A subclass finds its base's through the prototype chain. */
 export const DECLARED: unique symbol = Symbol.for("di-http.declared");
@@ -56,7 +63,7 @@ export interface Declaring {
   [DECLARED]?: Provider | (Partial<Settings> & { kind?: undefined });
 }
 
-type Options = ProviderOptions & { dispose?: ((instance: never) => unknown) | undefined };
+type Options = ProviderOptions & { dispose?: ((instance: never) => unknown) | false | undefined };
 
 export function classProvider(key: Key, useClass: unknown, options: Options = {}): ClassProvider {
   if (typeof useClass !== "function") throw invalid(key, key == null ? "key" : "class");
@@ -85,6 +92,27 @@ export function valueProvider(key: Key, useValue: unknown): ValueProvider {
   return checked(key, { kind: "value", useValue, lifetime: "singleton", dispose: false });
 }
 
+export function aliasProvider(key: Key, target: Key): AliasProvider {
+  if (target == null || (target as { via?: string }).via) throw invalid(key, "target");
+  return checked(key, { kind: "alias", deps: [target], standsFor: target, lifetime: "transient", dispose: false });
+}
+
+/** The factory that wraps `inner`, which is to be found under the key `layer`. */
+export function decoratorProvider(
+  layer: Key,
+  { lifetime, implicit }: Provider,
+  useFactory: FactoryProvider["useFactory"],
+  deps: DepsOption | undefined,
+): FactoryProvider {
+  const allDeps = (): Dependency[] => [layer, ...listedDeps({ deps })];
+  return { kind: "factory", useFactory, deps: allDeps, standsFor: layer, lifetime, implicit };
+}
+
+/** A provider's kind as events and graphs give it. */
+export function publicKind({ kind }: Provider): "class" | "factory" | "value" {
+  return kind === "class" || kind === "value" ? kind : "factory";
+}
+
 function lifetimeIn({ lifetime, singleton }: Options): Lifetime | undefined {
   return lifetime ?? (singleton == null ? undefined : singleton ? "singleton" : "transient");
 }
@@ -99,12 +127,12 @@ function checked<Checked extends Provider>(key: Key, provider: Checked): Checked
   return provider;
 }
 
-function invalid(key: Key, part: string): RegistrationError {
+export function invalid(key: Key, part: string): RegistrationError {
   return new RegistrationError(`Cannot register ${nameOf(key)}: invalid ${part}.`, [nameOf(key)]);
 }
 
 /** A provider's `deps` as a list. Ask no earlier than its first use, when import cycles have finished loading. */
-export function listedDeps({ deps = [] }: Provider): readonly Dependency[] {
+export function listedDeps({ deps = [] }: Pick<Provider, "deps">): readonly Dependency[] {
   return typeof deps === "function" ? deps() : deps;
 }
 

@@ -1,6 +1,9 @@
 import { nameOf, type Dependency, type Key, type Modifier } from "../keys/key.js";
-import { declaredProvider, type Provider } from "../providers/provider.js";
+import { declaredProvider, decoratorProvider, publicKind, type Provider } from "../providers/provider.js";
+import { shared } from "../shared.js";
+import { warn } from "../warnings.js";
 import { depsOf, isSingleton, newBinding, type Binding } from "./binding.js";
+import type { Change, Edit, Precedence, Source } from "./edit.js";
 import { emit, type Listeners } from "./events.js";
 
 /** A scope's finished values, each at its binding's `slot`. An empty slot is a hole, since `undefined` is a value. */
@@ -22,6 +25,8 @@ export function isWrapper(dependency: Dependency): dependency is Wrapper {
   return typeof dependency === "object" && (dependency as Wrapper | null)?.via !== undefined;
 }
 
+const clock = shared("edits", { count: 0 });
+
 /** A container's bindings, and the graph that they make. It builds nothing. */
 export class Registry {
   readonly bindings = new Map<Key, Binding>();
@@ -30,42 +35,143 @@ export class Registry {
   readonly rootShortcuts = new Map<Dependency, Shortcut>();
   readonly scopeShortcuts = new Map<Dependency, Shortcut>();
   lastSlot = 0;
+  /** Whether overriding a key has its dependants built again, as in any fork. */
   forked = false;
+  /** Whether `AsyncLocalStorage` carries this container past an `await`, even without `@di-http/core/ambient`. */
+  carried = false;
+  /** Whether a fork that is not carried stands in for this container, so that `inject` may come here by mistake. */
+  hasUncarriedFork = false;
+  /** The source of calls to this container's own methods. */
+  readonly hand = { level: "hand" as const, generation: 0 };
+  /** Who is registering at this moment. */
+  source: Source = this.hand;
+  precedence: Precedence | undefined;
 
   /** The binding of a key. On first use it takes the provider that a decorated class or a token carries. */
   bindingOf(key: Key): Binding {
+    const binding = this.#find(key);
+    const { provider } = binding;
+    if (provider?.kind !== "factory" || !provider.standsFor) return binding;
+    // A decorator lives as long as what it wraps, and behind an alias that can change at any registration.
+    const lifetime = this.originOf(key).provider?.lifetime ?? "transient";
+    return lifetime === provider.lifetime ? binding : this.#put(key, { ...provider, lifetime });
+  }
+
+  /** The binding that makes a key's instance, behind any aliases and decorators. */
+  originOf(key: Key): Binding {
+    let binding = this.#find(key);
+    // Aliases may form a loop, which `validate` reports.
+    for (let steps = 0; binding.provider?.standsFor !== undefined && steps <= this.bindings.size; steps++) {
+      binding = this.#find(binding.provider.standsFor);
+    }
+    return binding;
+  }
+
+  #find(key: Key): Binding {
     const binding = this.bindings.get(key);
     if (binding?.provider) return binding;
     const declared = declaredProvider(key);
-    return binding && !declared ? binding : this.#bind(key, declared);
+    return binding && !declared ? binding : this.#bind(key, declared, binding?.claim);
   }
 
-  register(key: Key, provider: Provider, multi?: boolean): void {
-    if (this.forked) this.forgetDependants(key);
+  register(key: Key, provider: Provider, multi?: boolean, source = this.source): void {
+    const order = ++clock.count;
+    this.apply(
+      multi
+        ? { verb: "append", provider, member: Symbol(nameOf(key)), key, source, order }
+        : { verb: "register", provider, key, source, order },
+    );
+  }
+
+  change(key: Key, change: Change): void {
+    this.apply({ ...change, key, source: this.source, order: ++clock.count });
+  }
+
+  /** Makes an edit, which may be one that was first made to another container. */
+  apply(edit: Edit): void {
+    if (this.precedence?.admits(edit) === false) return;
+    const { key } = edit;
     this.dropShortcuts();
-    if (multi) {
-      const list = this.bindingOf(key);
-      key = Symbol(nameOf(key));
-      list.members = [...(list.members ?? []), key];
-    }
-    this.#bind(key, provider);
+    // A decorator wraps the singleton that exists, so that one must be out of the way before any is forgotten.
+    if (edit.verb === "decorate") this.#decorate(key, edit);
+    if (this.forked) this.forgetDependants(key);
+    if (edit.verb === "register") warnIfHiddenFromAll(this.#bind(key, edit.provider, edit));
+    if (edit.verb === "append") this.#append(edit);
+    if (edit.verb === "unregister") this.#unregister(edit);
   }
 
-  #bind(key: Key, provider: Provider | undefined): Binding {
-    const binding = newBinding(key, provider, this.bindings.get(key));
-    this.bindings.set(key, binding);
-    if (this.listeners.registered && provider && provider.kind !== "supplied" && !provider.implicit) {
-      emit(this.listeners, "registered", { key, singleton: isSingleton(binding), kind: provider.kind });
+  #append(edit: Edit<"append">): void {
+    const list = this.#find(edit.key);
+    list.members = [...(list.members ?? []), edit.member];
+    this.#put(edit.member, undefined).decorators = list.decorators;
+    this.#bind(edit.member, edit.provider, edit);
+    warnIfHiddenFromAll(list);
+  }
+
+  #unregister(edit: Edit<"unregister">): void {
+    const stays = (key: Key): boolean => !!this.precedence?.prevails(this.bindings.get(key)?.claim, edit);
+    const binding = stays(edit.key) ? this.#find(edit.key) : this.#bind(edit.key, undefined, edit);
+    const kept = binding.members?.filter(stays);
+    for (const member of binding.members ?? []) {
+      if (kept?.includes(member)) continue;
+      for (const key of [member, ...(this.#find(member).layers ?? [])]) this.bindings.delete(key);
+    }
+    binding.members = kept?.length ? kept : undefined;
+    binding.removal = edit;
+  }
+
+  #decorate(key: Key, edit: Edit<"decorate">): void {
+    const binding = this.#find(key);
+    const earlier = binding.decorators ?? [];
+    binding.decorators = [...earlier, edit];
+    for (const member of binding.members ?? []) this.#decorate(member, edit);
+    if (binding.provider) this.#wrap(binding, edit, earlier.length);
+  }
+
+  /** Moves a binding to a private key, and gives its own key to a decorator that depends on the private one. */
+  #wrap(binding: Binding, { wrap, deps }: Edit<"decorate">, index: number): Binding {
+    const { key, layers = [] } = binding;
+    const layer = layers[index] ?? Symbol(`${nameOf(key)} (${index ? `decorator ${index}` : "undecorated"})`);
+    const outer = this.#put(key, decoratorProvider(layer, binding.provider as Provider, wrap, deps));
+    outer.layers = Object.assign([...layers], { [index]: layer });
+    // A singleton that is still being built will be stored in this very binding.
+    const inner = isSingleton(binding) ? binding : { ...binding };
+    const slot = this.bindings.get(layer)?.slot ?? 0;
+    this.bindings.set(layer, Object.assign(inner, { key: layer, slot, isLayer: true, decorators: undefined }));
+    return outer;
+  }
+
+  /** Gives a key a new provider, inside the key's decorators. */
+  #bind(key: Key, provider: Provider | undefined, claim: Binding["claim"]): Binding {
+    let binding = this.#put(key, provider);
+    binding.claim = claim;
+    if (!provider) binding.layers?.forEach((layer) => this.bindings.has(layer) && this.#put(layer, undefined));
+    else binding.decorators?.forEach((decorator, index) => (binding = this.#wrap(binding, decorator, index)));
+    if (this.listeners.registered && provider && !provider.implicit) {
+      emit(this.listeners, "registered", { key, singleton: this.hasOneInstance(key), kind: publicKind(provider) });
     }
     return binding;
+  }
+
+  #put(key: Key, provider: Provider | undefined): Binding {
+    const binding = newBinding(key, provider, this.bindings.get(key));
+    this.bindings.set(key, binding);
+    return binding;
+  }
+
+  /** Whether a key is a singleton, or an alias of one. */
+  hasOneInstance(key: Key): boolean {
+    return isSingleton(this.originOf(key));
   }
 
   /** Makes this registry a fork of another. */
   copyFrom(original: Registry, carrySingletons = false): void {
     this.forked = true;
+    this.hand.generation = original.hand.generation + 1;
     for (const [key, binding] of original.bindings) {
       const singleton = carrySingletons && !binding.singleton?.promise ? binding.singleton : undefined;
-      this.bindings.set(key, { ...binding, singleton, slot: 0, uses: new Set(binding.uses), plain: false });
+      const uses = binding.uses && new Set(binding.uses);
+      this.bindings.set(key, { ...binding, singleton, slot: 0, uses, plain: false });
     }
   }
 
@@ -84,7 +190,13 @@ export class Registry {
   }
 
   registeredKeys(): Key[] {
-    return [...this.bindings.values()].filter(({ provider }) => provider && !provider.implicit).map(({ key }) => key);
+    return [...this.bindings.values()].filter(isRegistered).map(({ key }) => key);
+  }
+
+  /** What is checked and started when no keys are named: all that is registered, and a token's decorated default. */
+  defaultRoots(): Key[] {
+    const isRoot = (binding: Binding): boolean => isRegistered(binding) || !!(binding.provider && binding.decorators);
+    return [...this.bindings.values()].filter(isRoot).map(({ key }) => key);
   }
 
   keysOf(dependency: Dependency): readonly Key[] {
@@ -102,7 +214,7 @@ export class Registry {
   }
 
   /** The roots, by default everything registered, and all they declare; with `used`, all they were seen to use too. */
-  reach(roots: readonly Key[] = this.registeredKeys(), used = false): Set<Key> {
+  reach(roots: readonly Key[] = this.defaultRoots(), used = false): Set<Key> {
     const keys = new Set(roots);
     for (const key of keys) {
       const binding = this.bindingOf(key);
@@ -111,4 +223,14 @@ export class Registry {
     }
     return keys;
   }
+}
+
+function isRegistered({ provider, isLayer }: Binding): boolean {
+  return !!provider && !provider.implicit && !isLayer;
+}
+
+function warnIfHiddenFromAll({ key, members, claim }: Binding): void {
+  if (!members || !claim?.provider || claim.source.level === "decorator") return;
+  const name = nameOf(key);
+  warn(`all(${name}) ignores the registration without multi: true. To replace the list, unregister(${name}) first.`);
 }

@@ -1,7 +1,7 @@
 import { ScopeError } from "../errors.js";
 import { errorAt } from "../inspect/faults.js";
 import type { Dependency, Key } from "../keys/key.js";
-import { depsOf, isSingleton, type Binding } from "../registry/binding.js";
+import { depsOf, type Binding, type Lender } from "../registry/binding.js";
 import { emit } from "../registry/events.js";
 import type { Instance, Pending, Ready } from "../registry/instance.js";
 import { isWrapper, type Wrapper } from "../registry/registry.js";
@@ -22,9 +22,14 @@ export function instanceOf(scope: ScopeState, dependency: Dependency, parent: Re
     throw errorAt([binding], ScopeError, (name) => `The scope is disposed: ${name}. Use createScope().`);
   }
   const cached = cachedIn(scope, binding);
-  const instance = cached ?? build(begin(scope, binding, parent));
+  const instance = cached ?? (binding.lender ? borrow(binding.lender, parent) : build(begin(scope, binding, parent)));
   if (scope.registry.listeners.resolved) announce(scope, binding, instance, instance === cached);
   return instance;
+}
+
+/** A shared singleton is not cached in the fork, which therefore follows when the original builds it anew. */
+function borrow({ root, key }: Lender, parent: Resolution | undefined): Instance {
+  return instanceOf(root as ScopeState, key, parent);
 }
 
 /**
@@ -56,7 +61,12 @@ function gatherArgs(resolution: Resolution): Promise<unknown> | undefined {
 
 function announce(scope: ScopeState, binding: Binding, instance: Instance, fromCache: boolean): void {
   const send = ({ value }: Ready): void => {
-    const event = { key: binding.key, instance: value, singleton: isSingleton(binding), fromCache };
+    const event = {
+      key: binding.key,
+      instance: value,
+      singleton: scope.registry.hasOneInstance(binding.key),
+      fromCache,
+    };
     emit(scope.registry.listeners, "resolved", event);
   };
   if (instance.promise) track(scope, instance.promise.then(send));

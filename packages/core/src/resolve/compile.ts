@@ -21,8 +21,9 @@ export function learnShortcut(scope: ScopeState, dependency: Dependency): Shortc
 function shortcutTo(scope: ScopeState, dependency: Dependency, depthLeft: number): Shortcut | undefined {
   const known = scope.shortcuts?.get(dependency);
   if (known) return known;
-  const binding = scope.registry.bindings.get(dependency as Key);
-  const shortcut = binding && compile(scope, binding, depthLeft);
+  const { registry } = scope;
+  const key = dependency as Key;
+  const shortcut = registry.bindings.has(key) ? compile(scope, registry.bindingOf(key), depthLeft) : undefined;
   if (shortcut) scope.shortcuts?.set(dependency, shortcut);
   return shortcut;
 }
@@ -32,7 +33,9 @@ function compile(scope: ScopeState, binding: Binding, depthLeft: number): Shortc
   // The root has no scoped keys. A slot on any other key means that some scope has overridden it.
   if (provider?.lifetime === "scoped" ? scope === scope.root : slot) return undefined;
   if (provider?.lifetime === "singleton") return singleton?.promise ? undefined : singleton;
-  if (provider?.kind !== "class" || !binding.plain || !depthLeft) return undefined;
+  if (!depthLeft) return undefined;
+  if (provider?.kind === "alias") return shortcutTo(scope, provider.standsFor as Key, depthLeft - 1);
+  if (provider?.kind !== "class" || !binding.plain) return undefined;
 
   const inputs: Create[] = [];
   let depth = 1;

@@ -10,7 +10,7 @@ import type { ScopeState } from "./scope-state.js";
 
 /** Builds a class through a binding that no container holds. An overridden dependency is never resolved. */
 export function construct(root: ScopeState, key: Class, overrides: Record<number, unknown>): unknown {
-  const registered = root.registry.bindings.get(key)?.provider;
+  const registered = root.registry.bindings.get(key)?.claim?.provider;
   const usual = registered?.kind === "class" && registered.useClass === key ? registered : classProvider(key, key);
   const deps: unknown[] = listedDeps(usual).slice();
   for (const [position, value] of Object.entries(overrides)) {

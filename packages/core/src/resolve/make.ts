@@ -18,6 +18,7 @@ export function isPromise(value: unknown): value is Promise<unknown> {
 export function make(resolution: Resolution): Made {
   const { binding, provider, args } = resolution;
   if (provider.kind === "value") return { value: provider.useValue };
+  if (provider.kind === "alias") return { value: args[0] };
   extensions.inspector?.(binding.key);
   if (provider.kind === "factory") return call(resolution, () => provider.useFactory.apply(undefined, args));
 

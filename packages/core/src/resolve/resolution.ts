@@ -1,7 +1,7 @@
 import { ScopeError } from "../errors.js";
 import { captive, cycle, errorAt, MAX_DEPTH, missing, tooDeep } from "../inspect/faults.js";
 import type { Dependency, Key } from "../keys/key.js";
-import type { ClassProvider, FactoryProvider, ValueProvider } from "../providers/provider.js";
+import type { Provider } from "../providers/provider.js";
 import { isSingleton, type Binding } from "../registry/binding.js";
 import type { Instance, Pending, Ready } from "../registry/instance.js";
 import { isWrapper } from "../registry/registry.js";
@@ -12,7 +12,7 @@ export interface Resolution {
   /** Where its dependencies come from, and who will dispose it. */
   readonly scope: ScopeState;
   readonly binding: Binding;
-  readonly provider: ClassProvider | FactoryProvider | ValueProvider;
+  readonly provider: Exclude<Provider, { kind: "supplied" }>;
   /** The resolution that asked for it. Let go when it is done, so that a singleton keeps no scope alive. */
   parent: Resolution | undefined;
   done: boolean;
