@@ -12,19 +12,14 @@ export function checkOptions(owner: string, options: unknown, known: string): vo
 
 /** Warns of an option that looks like a misspelling of a known one. Any other key is the caller's own, and is ignored. */
 export function warnOfTypos(owner: string, options: unknown, known: string): void {
-  if (Array.isArray(options) ? hasExtra(options) : typeof options === "function" || typeof options === "string")
-    return warn(`${owner} takes its options as one object, { ${known} }, and ignores anything else.`);
   if (typeof options !== "object" || options === null) return;
   const names = known.split(", ");
   for (const key of Object.keys(options)) {
     if (names.includes(key)) continue;
-    const meant = names.find((name) => !(name in options) && (SYNONYMS[key] === name || isNearMiss(key, name)));
+    const meant = names.find((name) => !(name in options) && isNearMiss(key, name));
     if (meant) warn(`${owner} ignores the option "${key}". Did you mean "${meant}"?`);
   }
 }
-
-/** Other libraries' names for the options whose loss lets in a caller who was meant to be kept out. */
-const SYNONYMS: Readonly<Record<string, string>> = { aud: "audience", iss: "issuer", authentication: "auth" };
 
 /** Whether two names differ only in case and separators, or by one letter added, lost, changed or moved by a place. */
 function isNearMiss(typed: string, name: string): boolean {

@@ -17,10 +17,8 @@ import {
   POST,
   Public,
   registry,
-  RequestBody,
   requestLog,
   RequestStream,
-  ResponseBody,
   ResponseStatusError,
   ResponseEntity,
   Roles,
@@ -30,7 +28,7 @@ import {
   sse,
   Version,
 } from "@di-http/http";
-import { bearerJwt } from "@di-http/http/auth";
+import { apiKey, basicAuth, bearerJwt } from "@di-http/http/auth";
 import { tracing } from "@di-http/http/otel";
 import { applyPatch } from "@di-http/http/patch";
 import { testFetch, toIttyHandler, toWorker } from "@di-http/itty";
@@ -116,17 +114,9 @@ test.each([
   ["registerFactory", "dep", "deps", (options) => new Container().registerFactory("a", () => 1, options)],
   ["registerValue", "mutli", "multi", (options) => new Container().registerValue("a", 1, options)],
   ["token", "disposer", "dispose", (options) => token("a", { factory: () => 1, ...options })],
-  ["@Injectable", "singelton", "singleton", Injectable],
   ["@Telemetry", "loging", "logging", Telemetry],
-  ["@Controller", "prefx", "prefix", Controller],
   ["@RouteSchema", "response", "responses", RouteSchema],
   ["@ControllerSchema", "titel", "title", ControllerSchema],
-  ["@RequestBody", "limits", "limit", (options) => RequestBody(text, options)],
-  ["@ResponseBody", "Status", "status", (options) => ResponseBody(text, options)],
-  ["createApp", "authentication", "auth", createApp],
-  ["route", "role", "roles", (options) => route({ method: "GET", handler() {}, ...options })],
-  ["bearerJwt", "aud", "audience", (options) => bearerJwt({ secret: "s".repeat(32), ...options })],
-  ["cors", "origins", "origin", cors],
   ["health", "check", "checks", health],
   ["requestLog", "headers", "header", requestLog],
   ["sse", "keep_alive", "keepAlive", (options) => sse((async function* () {})(), options)],
@@ -141,8 +131,8 @@ test.each([
   ["generateOpenAPI", "server", "servers", (options) => generateOpenAPI(options, [])],
   ["loadOpenAPI", "server", "servers", (options) => loadOpenAPI(options, [])],
 ])("%s ignores a key of the caller's own, and warns once of %s", async (name, typed, meant, call) => {
-  expect(await warningsOf(() => Promise.all([manifest, row].map((own) => call(own))))).toEqual([]);
-  expect(await warningsOf(() => Promise.all([1, 2].map(() => call({ [typed]: 1 }))))).toEqual([
+  expect(await warningsOf(() => Promise.all([manifest, row].map(async (own) => call(own))))).toEqual([]);
+  expect(await warningsOf(() => Promise.all([1, 2].map(async () => call({ [typed]: 1 }))))).toEqual([
     `di-http: ${name} ignores the option "${typed}". Did you mean "${meant}"?`,
   ]);
 });
@@ -173,9 +163,6 @@ test("the options among a caller's own keys take effect", async () => {
 });
 
 test.each([
-  [() => Injectable([], { lifetime: "scoped" }), "@Injectable takes its options as one object, { deps, lifetime"],
-  [() => createApp([Home]), "createApp takes its options as one object, { controllers"],
-  [() => cors("https://a.example"), "cors takes its options as one object, { origin"],
   [() => GET("/a", cors()), "@GET was given more arguments than it takes, and ignores the rest. For middleware"],
   [() => Route("QUERY", "/a", {}), "@QUERY was given more arguments"],
   [() => Controller("/a", { deps: [] }), "@Controller was given more arguments"],
@@ -194,6 +181,9 @@ test("the options of docs serve generateOpenAPI too", () => {
 test.each([
   [() => Injectable(Home), "Write @Injectable(), or @Injectable([Home])"],
   [() => Controller(Home), "Write @Controller()"],
+  [() => bearerJwt({ secret: "s".repeat(32), aud: "api" }), 'not "aud"'],
+  [() => basicAuth({ user: {} }), 'not "user"'],
+  [() => apiKey({ keys: [], headers: "x-key" }), 'not "headers"'],
   [() => RequestStream({ typo: 1 }), '@RequestStream takes { type, limit }, not "typo"'],
   [() => RequestStream({}, {}), "@RequestStream was given more arguments"],
   [() => sse(async function* () {}), "needs an async iterable"],

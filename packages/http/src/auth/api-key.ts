@@ -1,5 +1,5 @@
 import type { Resolved } from "@di-http/core";
-import { warnOfTypos } from "@di-http/core/internal";
+import { checkOptions } from "@di-http/core/internal";
 import type { Principal } from "../define/principal.js";
 import { ResponseStatusError } from "../protocol/errors.js";
 import { parseCookies } from "../request/cookies.js";
@@ -58,7 +58,7 @@ function tableOf(keys: unknown): [key: string, principal: Principal][] {
  * apiKey({ keys: [{ key: process.env.BILLING_KEY, id: "billing", roles: ["service"] }] })
  */
 export function apiKey<const Deps extends Keys = []>(options: ApiKeyOptions<Deps>): Authenticator {
-  warnOfTypos("apiKey", options ?? {}, "header, query, cookie, keys, verify, deps");
+  checkOptions("apiKey", options ?? {}, "header, query, cookie, keys, verify, deps");
   const hasKeys = oneOf("apiKey", options, ["keys", "verify"]) === "keys";
   const { keys, verify, deps = [] } = options;
   const settings = hasKeys ? settingsOf("apiKey", { keys }, (values) => tableOf(values.keys)) : undefined;

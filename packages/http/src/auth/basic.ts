@@ -1,5 +1,5 @@
 import type { Resolved } from "@di-http/core";
-import { warnOfTypos } from "@di-http/core/internal";
+import { checkOptions } from "@di-http/core/internal";
 import type { Principal } from "../define/principal.js";
 import { ResponseStatusError } from "../protocol/errors.js";
 import type { HttpRequest } from "../request/http-request.js";
@@ -70,7 +70,7 @@ function decode(credentials: string): [username: string, password: string] {
  * basicAuth({ users: { admin: { password: process.env.ADMIN_PASSWORD, roles: ["admin"] } } })
  */
 export function basicAuth<const Deps extends Keys = []>(options: BasicAuthOptions<Deps>): Authenticator {
-  warnOfTypos("basicAuth", options ?? {}, "users, verify, deps, realm");
+  checkOptions("basicAuth", options ?? {}, "users, verify, deps, realm");
   const hasUsers = oneOf("basicAuth", options, ["users", "verify"]) === "users";
   const { users, verify, deps = [], realm = "api" } = options;
   if (/[^ -~]/.test(realm)) throw new TypeError("basicAuth's realm goes in a header, so it must be printable ASCII.");

@@ -1,5 +1,5 @@
 import type { Resolved } from "@di-http/core";
-import { warnOfTypos } from "@di-http/core/internal";
+import { checkOptions } from "@di-http/core/internal";
 import type { Principal } from "../define/principal.js";
 import type { TakesTokens, Undecided } from "../pipeline/authenticate.js";
 import { exchangeOf } from "../pipeline/exchange.js";
@@ -108,7 +108,7 @@ function securitySchemeOf(scheme: string): Record<string, string> {
  * bearerJwt({ jwks: "https://login.example.com/.well-known/jwks.json", audience: "todos" })
  */
 export function bearerJwt<const Deps extends Keys = []>(options: BearerJwtOptions<Deps>): Authenticator {
-  warnOfTypos(
+  checkOptions(
     "bearerJwt",
     options ?? {},
     "secret, publicKey, jwks, algorithms, issuer, audience, requiredClaims, clockTolerance, scheme, rolesClaim, principal, deps",
