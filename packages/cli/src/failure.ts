@@ -15,6 +15,12 @@ export const shown = (path: string): string => relative(process.cwd(), path) || 
 
 export const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? "" : "s"}`;
 
+/** What the command has warned of so far. */
+export const warned: Set<string> = new Set();
+
+/** Prints a warning, unless it has been printed already. */
 export function warn(message: string): void {
+  if (warned.has(message)) return;
+  warned.add(message);
   console.error(`warning: ${message}`);
 }

@@ -10,6 +10,7 @@ import { TARGETS } from "../deploy/targets.js";
 import { discoverPlugin } from "../discovery/plugin.js";
 import { count, shown, UsageFailure, warn } from "../failure.js";
 import { inspect } from "../inspect/inspect.js";
+import { metadataPlugin } from "../project/metadata.js";
 import { writeWhole } from "../files/write.js";
 
 function outputFile(output: string, name: string): string {
@@ -57,7 +58,7 @@ export const build = command({
       sourcemap,
       external: [...(options.external ?? []), ...external],
       loader: { ...common.loader, ...options.loader },
-      plugins: [keeping(program.files), discoverPlugin(), ...options.plugins!],
+      plugins: [keeping(program.files), discoverPlugin(), metadataPlugin(), ...options.plugins!],
       metafile: true,
       write: false,
     }).catch(rethrow);

@@ -2,7 +2,7 @@ import { command } from "../command-line/command.js";
 import { compare } from "../compare/compare.js";
 import type { Difference } from "../compare/difference.js";
 import { compileProgram } from "../compile/program.js";
-import { count, Failure, warn } from "../failure.js";
+import { count, Failure, warn, warned } from "../failure.js";
 import { inspect } from "../inspect/inspect.js";
 import type { Document } from "../openapi/model.js";
 import { tsconfigWarnings } from "../project/tsconfig.js";
@@ -46,6 +46,7 @@ export const check = command({
       choices: ["node", "worker", "lambda"],
       help: "The host to check the jobs for, if the code does not say",
     },
+    strict: { help: "Fail on warnings too" },
   },
   async run(values) {
     const { against } = values;
@@ -54,18 +55,21 @@ export const check = command({
     const contract = against === undefined ? undefined : readContract(against);
     const program = await compileProgram(values);
     for (const warning of tsconfigWarnings(program.files, values.tsconfig)) warn(warning);
-    const { routes, hasJobs, problems, document } = await inspect(program, values, {
+    const { routes, providers, hasJobs, problems, document } = await inspect(program, values, {
       problems: { target: values.target, bindings: true },
       advice: true,
       document: contract && { withHidden: true },
     });
 
     for (const { kind, message } of problems) console.log(`${kind}: ${message}`);
-    const checked = `${count(routes.length, "route")}${hasJobs ? " and the jobs" : ""}`;
+    const checked = providers
+      ? count(providers, "provider")
+      : `${count(routes.length, "route")}${hasJobs ? " and the jobs" : ""}`;
     if (!problems.length) console.log(`The wiring of ${checked} is sound.`);
     const reasons = [
       problems.length && `${count(problems.length, "fault")} would stop the app from starting.`,
       contract && holdTo(contract, against!, link(document)),
+      values.strict && warned.size && `--strict allows no warning, and found ${warned.size}.`,
     ].filter(Boolean);
     if (reasons.length) throw new Failure(reasons.join(" "));
   },

@@ -3,7 +3,7 @@ import { command, type SourceValues } from "../command-line/command.js";
 import { compileFailure, rethrow } from "../compile/options.js";
 import { prepareProgram, type Program } from "../compile/program.js";
 import { mindHiddenApp } from "../deploy/hidden-app.js";
-import { count, Failure, UsageFailure } from "../failure.js";
+import { count, Failure, UsageFailure, warned } from "../failure.js";
 import { inspect } from "../inspect/inspect.js";
 import { ServerProcess } from "../serve/server.js";
 
@@ -36,7 +36,7 @@ function starterOf(program: Program, values: Values, port: number | undefined): 
     if (!listensItself && !entry.express) mindHiddenApp(entry);
     await server?.stop(RESTART_DEADLINE);
     if (leaving) process.exit();
-    const job = { program, listensItself, app: values.app, port, host: values.host };
+    const job = { program, listensItself, app: values.app, port, host: values.host, warned: [...warned] };
     return (server = new ServerProcess(job, (url, bound) => {
       // A port that was picked stays the same through restarts.
       if (port === 0) port = bound;
@@ -55,6 +55,8 @@ async function watch(options: BuildOptions, start: () => Promise<ServerProcess>)
     } catch (error) {
       waiting(`error: ${error instanceof Failure ? error.message : String(error)}`);
     }
+    // A warning that outlives an edit is shown again.
+    warned.clear();
   }
   const plugins = [...options.plugins!];
   plugins.push({ name: "di-http-restart", setup: (bundler) => bundler.onEnd(restart) });

@@ -27,9 +27,9 @@ async function resolvePackage(build: PluginBuild, args: OnResolveArgs): Promise<
 /**
  * Leaves installed packages out of the bundle, each named by its full path, so that the user's code gets the copies
  * that it would get unbundled. Path aliases and a workspace's own packages are compiled. `onLibrary` hears of each
- * di-http module imported.
+ * di-http module imported, and gives the file to import for it.
  */
-export function packagesPlugin(onLibrary: (specifier: string, file: string) => void): Plugin {
+export function packagesPlugin(onLibrary: (specifier: string, file: string) => string): Plugin {
   return {
     name: "di-http-packages",
     setup(build) {
@@ -44,8 +44,7 @@ export function packagesPlugin(onLibrary: (specifier: string, file: string) => v
         if (!LIBRARY.test(path)) return resolvePackage(build, args);
         try {
           const file = path === DISCOVERY ? bundledDiscovery(resolveDir) : installed(path, resolveDir);
-          onLibrary(path, file);
-          return external(file, args);
+          return external(onLibrary(path, file), args);
         } catch {
           // There is no such module, which esbuild goes on to say.
           return undefined;

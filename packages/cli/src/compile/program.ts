@@ -8,7 +8,9 @@ import type { SourceValues } from "../command-line/command.js";
 import { DISCOVERY, withDiscovered } from "../discovery/plugin.js";
 import { Failure } from "../failure.js";
 import { envFile, readEnvFile } from "../project/env.js";
+import { metadataPlugin } from "../project/metadata.js";
 import { cloudflarePlugin } from "./cloudflare.js";
+import { keepingApps } from "./created-apps.js";
 import { commonOptions, rethrow } from "./options.js";
 import { packagesPlugin } from "./packages.js";
 import { SCRIPT } from "../project/precompile.js";
@@ -114,8 +116,12 @@ export async function prepareProgram(values: SourceValues): Promise<{ program: P
     plugins: [
       entryPlugin(program, values.controllers),
       cloudflarePlugin(),
-      packagesPlugin((specifier, file) => (program.libraries[file] = specifier)),
+      packagesPlugin((specifier, file) => {
+        program.libraries[file] = specifier;
+        return keepingApps(specifier, file, program.bundle);
+      }),
       placesPlugin(),
+      metadataPlugin(),
       injectionsPlugin(program),
     ],
   };

@@ -2,6 +2,8 @@
 import { once } from "node:events";
 import { setImmediate as tick, setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
+import { warnings } from "@di-http/core/internal";
+import { createdApps } from "../compile/created-apps.js";
 import { Failure, shown } from "../failure.js";
 import { Halt, importFiles, Trace } from "../load/trace.js";
 import { declareInjectCalls } from "../load/injections.js";
@@ -11,6 +13,7 @@ import { documentOf } from "./document.js";
 import { entryFacts } from "./entry.js";
 import type { Answer, Job, Report } from "./inspect.js";
 import { jobsReport } from "./jobs.js";
+import { providersOf } from "./containers.js";
 import { routeRows } from "./routes.js";
 import { subjectOf } from "./subject.js";
 import { unlistedControllers, unlistedJobs } from "./unlisted.js";
@@ -25,9 +28,12 @@ const [{ program, question, app }] = (await once(process, "message")) as [Job];
 const trace = new Trace();
 process.on("disconnect", () => exit(1));
 process.channel!.unref();
+// The library's warnings and ours go to the command with the answer, whether that is a report or a failure.
+warnings.log = (): void => {};
+const warn = (message: string): void => void warnings.seen.add(message);
 
 function answer(message: Answer): void {
-  send({ "di-http": message }, () => exit(0));
+  send({ "di-http": { ...message, warnings: [...warnings.seen] } }, () => exit(0));
 }
 
 function fail(error: unknown): void {
@@ -45,6 +51,7 @@ async function load(): Promise<boolean> {
   const grace = (): Promise<void> => sleep(GRACE, undefined, { ref: false });
   await restrain(program, trace, onListen);
   await declareInjectCalls(program);
+  createdApps();
 
   const imported = importFiles(program, trace, (question.entry ?? "node") === "node").then(() => true);
   // A server may wait for ever once it listens.
@@ -57,9 +64,9 @@ async function load(): Promise<boolean> {
 }
 
 async function report(settled: boolean): Promise<Report> {
-  const warnings: string[] = [];
-  const warn = (message: string): void => void warnings.push(message);
-  const subject = await subjectOf(program, trace, app, !!question.document);
+  const needs = question.document ? "routes" : question.advice || question.graph ? "nothing" : "routes or jobs";
+  const subject = await subjectOf(program, trace, app, needs);
+  if (subject.emptiness) warn(subject.emptiness);
   if (subject.isRegistry && !settled)
     warn(
       "The code was still busy and had served no app, so every controller is described. If it makes an app, export it.",
@@ -70,8 +77,8 @@ async function report(settled: boolean): Promise<Report> {
     );
   if (question.advice) [...unlistedControllers(subject, trace), ...unlistedJobs(subject, trace)].forEach(warn);
   return {
-    warnings,
     routes: routeRows(subject),
+    providers: subject.containers.flatMap(providersOf).length,
     problems: question.problems ? problemsOf(subject, program, warn, question.problems) : undefined,
     jobs: question.jobs && jobsReport(subject, question.jobs.host),
     hasJobs: subject.parts.some((part) => part.app.options.jobs?.length),

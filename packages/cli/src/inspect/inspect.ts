@@ -23,8 +23,9 @@ export interface Question {
 }
 
 export interface Report {
-  readonly warnings: string[];
   readonly routes: RouteRow[];
+  /** How many were looked at in a program with no routes and no jobs. */
+  readonly providers: number;
   readonly problems: StartupProblem[];
   readonly hasJobs: boolean;
   readonly jobs: JobsReport;
@@ -39,7 +40,7 @@ export interface Job {
   readonly app: string | undefined;
 }
 
-export type Answer = { report: Report } | { failure: string } | { thrown: Thrown };
+export type Answer = ({ report: Report } | { failure: string } | { thrown: Thrown }) & { warnings?: string[] };
 
 /** In characters: how much of what the user's code printed is kept, to show if it fails. */
 const KEPT = 4000;
@@ -54,7 +55,7 @@ export async function inspect<Asked extends Question>(
   program: Program,
   { app, timeout }: SourceValues,
   question: Asked,
-): Promise<Pick<Report, "routes" | "hasJobs" | (keyof Asked & keyof Report)>> {
+): Promise<Pick<Report, "routes" | "providers" | "hasJobs" | (keyof Asked & keyof Report)>> {
   const seconds = secondsOf(timeout);
   const child = fork(new URL("./child.js", import.meta.url), {
     stdio: ["ignore", "pipe", "pipe", "ipc"],
@@ -89,10 +90,8 @@ export async function inspect<Asked extends Question>(
   child.stdout!.destroy();
   child.stderr!.destroy();
 
-  if ("report" in answer) {
-    for (const warning of new Set(answer.report.warnings)) warn(warning);
-    return answer.report;
-  }
+  for (const warning of answer.warnings ?? []) warn(warning);
+  if ("report" in answer) return answer.report;
   const reason = "failure" in answer ? answer.failure : explain(answer.thrown, program.bundle);
   throw new Failure(printed.trim() ? `${reason}\n\nWhile loading, it printed:\n${printed.trimEnd()}` : reason);
 }

@@ -1,11 +1,12 @@
-import { readFileSync } from "node:fs";
-import type { Class } from "@di-http/core";
+import type { Class, Container } from "@di-http/core";
 import { createApp, registry, type App, type RouteDefinition, type StartupProblem } from "@di-http/http";
 import { applicationOf, loadRoutes, routesOf, typedEndpointsOf, type Application } from "@di-http/http/internal";
 import type { Program } from "../compile/program.js";
 import { Failure, shown } from "../failure.js";
 import { exportedApp, servedApps } from "../load/choose.js";
 import type { Trace } from "../load/trace.js";
+import { containersOf, providersOf } from "./containers.js";
+import { hiddenAppOf, type HiddenApp } from "./hidden-app.js";
 
 /** An app with every route that it can serve. */
 export interface Part {
@@ -22,10 +23,14 @@ export interface Subject {
   /** With no app to go by, nothing is known of auth, versions or a prefix. */
   readonly isRegistry: boolean;
   /** The code has an app that it neither exports nor serves, and whose options the registry would do without. */
-  readonly hiddenApp: { readonly hasAuth: boolean } | undefined;
+  readonly hiddenApp: HiddenApp | undefined;
   readonly parts: readonly Part[];
   /** The classes that may hold `TypedRouter` endpoints, which their own router serves. */
   readonly holders: readonly Class<object>[];
+  /** What there is to describe in a program with no routes and no jobs. Empty for any other. */
+  readonly containers: readonly Container[];
+  /** Why nothing was found, if those have no provider either. */
+  readonly emptiness?: string;
 }
 
 export const isEndpoint = ({ method }: RouteDefinition): boolean => method !== "USE";
@@ -59,11 +64,6 @@ async function partOf(app: App, { resolved }: Trace): Promise<Part> {
   };
 }
 
-/** The call may be in a function that nothing has run, so it is sought in the bundle, which numbers a repeated import. */
-function appInText(code: string): Subject["hiddenApp"] {
-  return /\bcreateApp\d*\)?\(/.test(code) ? { hasAuth: /[{,]\s*auth\s*[:,}]/.test(code) } : undefined;
-}
-
 function whyEmpty({ isRegistry, parts, holders }: Subject, { files }: Program): string {
   if (parts.some(({ app }) => app.options.jobs?.length)) return "The app has only jobs.";
   const faults = parts.flatMap(({ app }) => app.lifecycle.problems().map(({ message }) => message));
@@ -75,12 +75,12 @@ function whyEmpty({ isRegistry, parts, holders }: Subject, { files }: Program): 
   return `${where}: no app from createApp() is exported or served, and no class has @Controller().`;
 }
 
-/** The exported app, or else the apps that the program serves, or else the registry. An app may have jobs alone. */
+/** The exported app, or else the apps that the program serves, or else the registry. Fails without what it `needs`. */
 export async function subjectOf(
   program: Program,
   trace: Trace,
   wanted: string | undefined,
-  needsRoutes: boolean,
+  needs: "routes" | "routes or jobs" | "nothing",
 ): Promise<Subject> {
   const exported = exportedApp(trace, wanted)?.value as App | undefined;
   const own = exported ? [exported] : servedApps(trace);
@@ -92,15 +92,25 @@ export async function subjectOf(
   const loose = [...registry.getTargets()].filter(
     (each) => !own.length || (!exported && typedEndpointsOf(each).length),
   );
-  const hiddenApp = own.length ? undefined : appInText(readFileSync(program.bundle, "utf8"));
-  const subject = { isRegistry: !own.length, hiddenApp, parts, holders: [...new Set([...listed, ...loose])] };
+  const hiddenApp = own.length ? undefined : await hiddenAppOf(program);
+  const subject = {
+    isRegistry: !own.length,
+    hiddenApp,
+    parts,
+    holders: [...new Set([...listed, ...loose])],
+    containers: [],
+  };
 
-  const hasJobs = !needsRoutes && parts.some(({ app }) => app.options.jobs?.length);
+  const hasJobs = needs !== "routes" && parts.some(({ app }) => app.options.jobs?.length);
   if (
     hasJobs ||
     parts.some(({ routes }) => routes.some(isEndpoint)) ||
     subject.holders.flatMap(typedEndpointsOf).length
   )
     return subject;
-  throw new Failure(`Found no route. ${whyEmpty(subject, program)}`);
+
+  const emptiness = `Found no route. ${whyEmpty(subject, program)}`;
+  if (needs !== "nothing") throw new Failure(emptiness);
+  const containers = containersOf(trace, own);
+  return { ...subject, containers, emptiness: containers.flatMap(providersOf).length ? undefined : emptiness };
 }

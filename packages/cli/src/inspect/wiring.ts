@@ -3,6 +3,7 @@ import { LOGGER, type StartupProblem } from "@di-http/http";
 import { labelOf, type Requirements } from "@di-http/http/internal";
 import type { Program } from "../compile/program.js";
 import type { Diagram } from "../report/diagram.js";
+import { providersOf } from "./containers.js";
 import { diagramOf, type Drawing } from "./graph.js";
 import { hostProblems, inventoryOf, type HostQuestion } from "./jobs.js";
 import type { Part, Subject } from "./subject.js";
@@ -50,6 +51,7 @@ export function problemsOf(subject: Subject, program: Program, warn: Warn, quest
   const guarded = subject.isRegistry && subject.parts.flatMap(({ routes }) => routes).find(({ roles }) => roles);
   if (guarded) warn(`${labelOf(guarded)} has @Roles, so the app that serves it needs auth. Load that app to check it.`);
   const found = plansOf(subject, program, warn).flatMap(([part, plan]) => problemsOn(question, part, plan));
+  found.push(...subject.containers.flatMap((container) => container.validate(providersOf(container))));
   // Apps on one container meet the same fault in it, each by a route of its own.
   const distinct = new Map<string, StartupProblem>();
   for (const { kind, path, message } of found) {
@@ -59,9 +61,11 @@ export function problemsOf(subject: Subject, program: Program, warn: Warn, quest
   return [...distinct.values()];
 }
 
-/** What the routes and jobs reach. The logger, which every app has, is left out unless something depends on it. */
+/** What the routes and jobs reach, or else every provider. The logger, which every app has, is left out unless something depends on it. */
 export function graphOf(subject: Subject, program: Program, warn: Warn): Diagram {
-  const drawings = new Map<Container, Drawing>();
+  const drawings = new Map<Container, Drawing>(
+    subject.containers.map((container) => [container, { roots: providersOf(container), consumers: [] }]),
+  );
   for (const [part, plan] of plansOf(subject, program, warn)) {
     const { container, lifecycle } = part.app;
     const drawing = drawings.get(container) ?? drawings.set(container, { roots: [], consumers: [] }).get(container)!;

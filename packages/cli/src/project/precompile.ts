@@ -1,4 +1,5 @@
 import type { BuildFailure, OnLoadResult, PluginBuild } from "esbuild";
+import { METADATA_PLUGIN } from "./metadata.js";
 
 export const SCRIPT = /\.(?:[cm]?[jt]s|[jt]sx)$/;
 
@@ -21,6 +22,7 @@ export async function precompile(
       jsxFragment,
       jsxImportSource,
       define,
+      plugins: build.initialOptions.plugins?.filter(({ name }) => name === METADATA_PLUGIN),
       entryPoints: [file],
       outfile: `${file}.js`,
       write: false,

@@ -40,7 +40,7 @@ function baseFile(specifier: string, from: string): string[] {
 }
 
 /** A compiler option, with the file that has the last word on it. */
-function optionIn(
+export function optionIn(
   file: string,
   name: string,
   seen: readonly string[] = [],
@@ -52,10 +52,15 @@ function optionIn(
   return files.map((base) => optionIn(base, name, [...seen, file])).findLast(Boolean);
 }
 
+/** The tsconfig under which a file is compiled. */
+export function tsconfigOf(file: string, given: string | undefined): string | undefined {
+  return given ? resolve(given) : nearest(dirname(file));
+}
+
 /** What would keep tsc's output of these files from running, though the command, which compiles them itself, loads them. */
 export function tsconfigWarnings(files: readonly string[], given: string | undefined): string[] {
   const sources = files.filter((file) => /\.[cm]?tsx?$/.test(file));
-  const configs = new Set(sources.flatMap((file) => (given ? resolve(given) : (nearest(dirname(file)) ?? []))));
+  const configs = new Set(sources.flatMap((file) => tsconfigOf(file, given) ?? []));
   const setters = [...configs].flatMap((config) => {
     const target = optionIn(config, "target");
     // The older dialect is compiled away under any target.

@@ -4,7 +4,7 @@ import type { AddressInfo } from "node:net";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { inspect } from "node:util";
-import { failedChain } from "@di-http/core/internal";
+import { failedChain, warnings } from "@di-http/core/internal";
 import type { listen } from "@di-http/express";
 import { createApp, registry, StartupError } from "@di-http/http";
 import { installed } from "../project/installed.js";
@@ -16,12 +16,13 @@ import { beforeListening, observe } from "../load/restrain.js";
 import { importFiles, Trace } from "../load/trace.js";
 import type { Job, Listening } from "./server.js";
 
-const [{ program, listensItself, app, port, host }] = (await once(process, "message")) as [Job];
+const [{ program, listensItself, app, port, host, warned }] = (await once(process, "message")) as [Job];
 /** In milliseconds. Short enough that an open event stream leaves time to dispose before a restart ends the process. */
 const DRAIN = 1000;
 const trace = new Trace();
 process.on("disconnect", () => process.kill(process.pid, "SIGTERM"));
 process.channel!.unref();
+for (const message of warned) warnings.seen.add(message);
 
 /** The first server to listen is the app's. It takes the port and host asked for, whatever its code says. */
 function steerFirstServer(): void {

@@ -8,6 +8,8 @@ export interface Job {
   readonly app: string | undefined;
   readonly port: number | undefined;
   readonly host: string | undefined;
+  /** The warnings that loading has shown already. */
+  readonly warned: readonly string[];
 }
 
 export interface Listening {
