@@ -1,15 +1,18 @@
 import { inspect } from "node:util";
+import { runInNewContext } from "node:vm";
 import { Container, inject, Injectable, token } from "@di-http/core";
 import { Controller, GET, ResponseStatusError, route, StartupError } from "@di-http/http";
 import { apiKey, bearerJwt } from "@di-http/http/auth";
 import { config } from "@di-http/http/config";
-import { testFetch, WORKER_ENV } from "@di-http/itty";
+import { testFetch, toWorker, WORKER_ENV } from "@di-http/itty";
 import { type as ark3 } from "arktype";
 import { type as ark2 } from "arktype2";
 import fc from "fast-check";
 import * as v from "valibot";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import * as z from "zod";
+import * as mini from "zod/mini";
+import * as z3 from "zod/v3";
 import { secret, sign } from "./jwt.js";
 import { serve } from "./serve.js";
 
@@ -185,6 +188,159 @@ describe.each([
   });
 });
 
+const arkSettings = (type) =>
+  type({
+    "CDN?": "string.url",
+    LEVEL: "'info' | 'debug' = 'info'",
+    PREFIX: "string = 'app'",
+    "SOME?": "string[] > 0",
+    "HOSTS?": "string[]",
+    "IDS?": "number[]",
+    "ON?": "boolean",
+    "FLAGS?": "boolean[]",
+    "ANSWER?": "boolean | 'yes'",
+  });
+const zodSettings = (zod) =>
+  zod.object({
+    CDN: zod.string().url().optional(),
+    LEVEL: zod.enum(["info", "debug"]).default("info"),
+    PREFIX: zod.string().default("app"),
+    SOME: zod.array(zod.string()).min(1).optional(),
+    HOSTS: zod.array(zod.string()).optional(),
+    IDS: zod.array(zod.number()).optional(),
+    ON: zod.boolean().optional(),
+    FLAGS: zod.array(zod.boolean()).optional(),
+    ANSWER: zod.union([zod.boolean(), zod.literal("yes")]).optional(),
+  });
+
+describe.each([
+  [
+    "valibot",
+    v.object({
+      CDN: v.optional(v.pipe(v.string(), v.url())),
+      LEVEL: v.optional(v.picklist(["info", "debug"]), "info"),
+      PREFIX: v.optional(v.string(), "app"),
+      SOME: v.optional(v.pipe(v.array(v.string()), v.nonEmpty())),
+      HOSTS: v.optional(v.array(v.string())),
+      IDS: v.optional(v.array(v.number())),
+      ON: v.optional(v.boolean()),
+      FLAGS: v.optional(v.array(v.boolean())),
+      ANSWER: v.optional(v.union([v.boolean(), v.literal("yes")])),
+    }),
+  ],
+  ["zod 4", zodSettings(z)],
+  ["zod 3", zodSettings(z3)],
+  [
+    "zod/mini",
+    mini.object({
+      CDN: mini.optional(mini.url()),
+      LEVEL: mini.prefault(mini.enum(["info", "debug"]), "info"),
+      PREFIX: mini.prefault(mini.string(), "app"),
+      SOME: mini.optional(mini.array(mini.string()).check(mini.minLength(1))),
+      HOSTS: mini.optional(mini.array(mini.string())),
+      IDS: mini.optional(mini.array(mini.number())),
+      ON: mini.optional(mini.boolean()),
+      FLAGS: mini.optional(mini.array(mini.boolean())),
+      ANSWER: mini.optional(mini.union([mini.boolean(), mini.literal("yes")])),
+    }),
+  ],
+  ["arktype 3", arkSettings(ark3)],
+  ["arktype 2", arkSettings(ark2)],
+])("variables as people write them, with %s", (_, schema) => {
+  test.each(["", " ", "\r"])("%j is not set wherever the schema refuses it", (blank) => {
+    const source = Object.fromEntries(["CDN", "LEVEL", "PREFIX", "SOME", "HOSTS", "ON"].map((name) => [name, blank]));
+    expect(read(schema, source)).toEqual({ LEVEL: "info", PREFIX: blank, HOSTS: [] });
+  });
+
+  test.each([
+    ["HOSTS", '["a","b"]', ["a", "b"]],
+    ["HOSTS", ' [ "a,b" , " c" ]\r', ["a,b", " c"]],
+    ["HOSTS", '["a"]', ["a"]],
+    ["HOSTS", "[]", []],
+    ["HOSTS", "[::1],[::2]", ["[::1]", "[::2]"]],
+    ["HOSTS", "[::1]", ["[::1]"]],
+    ["HOSTS", " no ", ["no"]],
+    ["IDS", "[1, 2]", [1, 2]],
+    ["IDS", "7\r", [7]],
+    ["ON", "yes", true],
+    ["ON", "No ", false],
+    ["FLAGS", "YES, no, 1", [true, false, true]],
+    ["FLAGS", "no", [false]],
+    ["FLAGS", "[true,false]", [true, false]],
+    ["ANSWER", "yes", "yes"],
+    ["ANSWER", "no", false],
+    ["LEVEL", "debug ", "debug"],
+    ["PREFIX", "yes", "yes"],
+    ["PREFIX", ' ["a"] ', ' ["a"] '],
+  ])("%s=%j", (name, text, value) => {
+    expect(read(schema, { [name]: text })[name]).toEqual(value);
+  });
+
+  test("a blank variable is not blamed beside a bad one", async () => {
+    expect(await linesOf(schema, { CDN: "", IDS: '[1,"x"]' })).toEqual([
+      expect.stringMatching(/^IDS\[1\] is not valid/),
+    ]);
+  });
+});
+
+describe("a blank variable", () => {
+  const Link = v.pipe(
+    v.string(),
+    v.transform((text) => new URL(text).host),
+  );
+
+  test("that is required is reported as not set", async () => {
+    const schema = z.object({ A: z.url(), B: z.coerce.number(), C: z.string() });
+    expect(await linesOf(schema, { A: "", B: "", C: "" })).toEqual([
+      "A is not set.",
+      expect.stringMatching(/^B is not set/),
+    ]);
+  });
+
+  test("is found though the transform that refuses it only throws", () => {
+    const schema = v.object({
+      A: v.optional(Link),
+      B: v.optional(Link),
+      C: v.optional(v.string(), "c"),
+      D: v.string(),
+    });
+    expect(read(schema, { A: "", B: "", C: "", D: "" })).toEqual({ C: "", D: "" });
+  });
+
+  test("is found in a union of objects, and by an async check", async () => {
+    const Mail = v.optional(v.pipe(v.string(), v.email()));
+    const either = v.union([v.object({ A: v.number(), FROM: Mail }), v.object({ B: v.number(), FROM: Mail })]);
+    expect(read(either, { B: "1", FROM: "" })).toEqual({ B: 1 });
+    const slow = z.object({
+      A: z
+        .string()
+        .refine(async (text) => !!text)
+        .optional(),
+    });
+    expect(await new Container().resolveAsync(config(slow, { source: { A: "" } }))).toEqual({});
+  });
+});
+
+test("a list that is nearly JSON is warned of, without its value", () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  expect(read(v.object({ NEARLY: v.array(v.string()) }), { NEARLY: "['q1','q2']" }).NEARLY).toHaveLength(2);
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/^(?!.*q1).*NEARLY looks like a JSON list/)]]);
+  warn.mockRestore();
+});
+
+test.each([
+  ["new RangeError('hunter2')", "RangeError"],
+  ["({ name: 'hunter2' })", "object"],
+])("%s, thrown from another realm, is named %s", async (code, name) => {
+  const schema = v.object({
+    A: v.pipe(
+      v.string(),
+      v.transform(() => runInNewContext(`throw ${code}`)),
+    ),
+  });
+  expect(await linesOf(schema, { A: "x1" })).toEqual([`The environment is not valid: A check threw ${name}`]);
+});
+
 describe("a message of the author's", () => {
   const refusing = (message) =>
     v.object({
@@ -288,6 +444,32 @@ describe("the source", () => {
       { DI_HTTP_PORT: 2 },
       { DI_HTTP_PORT: 3 },
     ]);
+  });
+
+  describe.each([
+    ["Hono", { incoming: {}, outgoing: {} }],
+    ["Next.js", { params: Promise.resolve({}) }],
+    ["a framework with nothing to tell", {}],
+  ])("is the process's when %s gives fetch a second argument", (_, second) => {
+    test.each([
+      ["named variables", Port, 1],
+      ["every variable", v.record(v.string(), v.string()), "1"],
+    ])("for a schema of %s", async (_, schema, value) => {
+      vi.stubEnv("DI_HTTP_PORT", "1");
+      const { fetch } = toWorker(serve({ controllers: [showing(config(schema))] }).app);
+      expect((await (await fetch(new Request("http://localhost/"), second)).json()).DI_HTTP_PORT).toBe(value);
+    });
+  });
+
+  test("is the process's for each variable that the second argument does not name", async () => {
+    for (const name of ["A", "B", "C"]) vi.stubEnv(name, "1");
+    const answerOf = async (schema, env) => {
+      const { fetch } = toWorker(serve({ controllers: [showing(config(schema))] }).app);
+      return (await fetch(new Request("http://localhost/"), env)).json();
+    };
+    const named = v.object({ A: v.number(), B: v.number(), C: v.optional(v.number()) });
+    expect(await answerOf(named, { A: "2", C: undefined })).toEqual({ A: 2, B: 1 });
+    expect(await answerOf(v.record(v.string(), v.number()), { A: "2" })).toEqual({ A: 2 });
   });
 
   test("may be an async function that injects, and is called once; the schema may be async too", async () => {

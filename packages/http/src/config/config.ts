@@ -1,20 +1,13 @@
 import { token, type Container, type Key, type Token } from "@di-http/core";
 import { checkOptions, reachedKeys } from "@di-http/core/internal";
-import {
-  declaredKeysOf,
-  pathOf,
-  requireSchema,
-  type ConversionIssue,
-  type OutputOf,
-  type Schema,
-  type SchemaResult,
-} from "@di-http/schema/internal";
+import { declaredKeysOf, requireSchema, type OutputOf, type Schema } from "@di-http/schema/internal";
 import { checkEnvironmentWith } from "../app/lifecycle.js";
 import type { StartupProblem } from "../app/problems.js";
-import { after, isPending, type Soon } from "../soon.js";
+import { after, type Soon } from "../soon.js";
 import { ConfigError, problemOf } from "./faults.js";
 import { hostEnvironment } from "./source.js";
-import { convertVariables, variablesFor, withBindings } from "./variables.js";
+import { validateVariables } from "./validate.js";
+import { variablesFor, withBindings } from "./variables.js";
 
 /** Options of `config`. */
 export interface ConfigOptions {
@@ -24,31 +17,10 @@ export interface ConfigOptions {
 
 const configs = new WeakSet<object>();
 
-/** What a transform throws may quote its input, so it becomes an issue like any other. */
-function validate(schema: Schema, value: unknown): Soon<SchemaResult> {
-  const asIssue = (error: unknown): SchemaResult => ({ issues: [{ message: `A check threw ${nameOfError(error)}` }] });
-  try {
-    const result = schema["~standard"].validate(value);
-    return isPending(result) ? result.then(undefined, asIssue) : result;
-  } catch (error) {
-    return asIssue(error);
-  }
-}
-
-const nameOfError = (error: unknown): string => (error instanceof Error ? error.name : typeof error);
-
 function read(source: unknown, schema: Schema): unknown {
   if (typeof source !== "object" || !source) throw new TypeError("config's source must give an object of variables.");
-  const variables = variablesFor(schema, source);
-  const unconverted: ConversionIssue[] = [];
-  return after(validate(schema, convertVariables(schema, variables, unconverted)), (result) => {
-    const found = Array.from(result.issues ?? []);
-    const covered = new Set(found.map(pathOf));
-    // The schema's words stand. Ours add a cause that it cannot know, or catch text that it would have coerced.
-    const issues = found.concat(
-      unconverted.filter((issue) => (covered.has(pathOf(issue)) ? issue.explains : !issue.isHint)),
-    );
-    if (!result.issues && !issues.length) return withBindings(result.value, schema, variables);
+  return after(validateVariables(schema, variablesFor(schema, source)), ({ variables, issues, value }) => {
+    if (!issues.length) return withBindings(value, schema, variables);
     throw new ConfigError(distinct(issues.map((issue) => problemOf(issue, schema, variables))));
   });
 }
@@ -87,7 +59,7 @@ export function config<S extends Schema>(schema: S, options: ConfigOptions = {})
     factory: () =>
       typeof source === "function"
         ? after((source as () => unknown)(), read, schema)
-        : read(source ?? hostEnvironment(), schema),
+        : read(source ?? hostEnvironment(schema), schema),
   });
   configs.add(key);
   checkEnvironmentWith(problemsOf);
