@@ -55,17 +55,44 @@ async function format(item: unknown, encode: Encode): Promise<string> {
   return `${[...fields, ...data.split(/\r\n|[\r\n]/).map((line) => `data: ${line}`)].join("\n")}\n\n`;
 }
 
+type Reading = ReturnType<Source["read"]>;
+
+/**
+ * Reads events, giving nothing after each `keepAlive` of silence. A pending read gets one listener however long it
+ * takes: `Promise.race` would add another for each silence, and keep them all until the next event.
+ */
+function withSilences(events: Source, keepAlive: number): () => Promise<Awaited<Reading> | undefined> {
+  let reading: Reading | undefined;
+  let hasArrived = false;
+  let wake: () => void;
+  const onArrival = (): void => {
+    hasArrived = true;
+    wake();
+  };
+  return async () => {
+    if (!hasArrived) {
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+        if (!reading) (reading = Promise.resolve(events.read())).then(onArrival, onArrival);
+        timer = setTimeout(resolve, keepAlive);
+      });
+      clearTimeout(timer);
+    }
+    if (!hasArrived) return undefined;
+    const arrived = reading;
+    reading = undefined;
+    hasArrived = false;
+    return arrived;
+  };
+}
+
 function eventText(events: Source, keepAlive: number | undefined, encode: Encode): Source {
-  let reading: ReturnType<Source["read"]> | undefined;
+  const readEvent = keepAlive ? withSilences(events, keepAlive) : (): Reading => events.read();
   return {
     async read() {
-      let timer: ReturnType<typeof setTimeout> | undefined;
-      const silence = new Promise<undefined>(
-        (resolve) => (timer = keepAlive ? setTimeout(() => resolve(undefined), keepAlive) : undefined),
-      );
-      const next = await Promise.race([(reading ??= events.read()), silence]).finally(() => clearTimeout(timer));
+      const next = await readEvent();
       if (!next) return { value: ":\n\n" };
-      reading = undefined;
       return next.done ? next : { value: await format(next.value, encode) };
     },
     cancel: () => events.cancel(),

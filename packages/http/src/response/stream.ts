@@ -41,7 +41,8 @@ export function chunksOf(stream: Streamable, exchange: StreamOwner): Chunks {
   let cancelling: Promise<unknown> | undefined;
   const cancel = (): Promise<unknown> =>
     (cancelling ??= new Promise<void>((resolve) => {
-      exchange.abort();
+      // Abort listeners run at once, and the caller may be serving another request.
+      exchange.inScope(() => exchange.abort());
       const timer = setTimeout(resolve, CANCEL_GRACE);
       void exchange
         .inScope(() => source.cancel())
