@@ -21,6 +21,8 @@ const sleep = (milliseconds: number) => new Promise((resolve) => setTimeout(reso
 
 export const journal = new Map<string, string[]>();
 
+const rivals = new Map<unknown, { send(text: string): void; close(): void }>();
+
 /** One for each request. */
 @Injectable({ deps: [REQUEST], lifetime: "scoped" })
 class Visit {
@@ -185,6 +187,27 @@ class Sockets {
     });
   }
 
+  /** A message names another socket, which is then closed from within this socket's scope. */
+  @GET("/rivals")
+  rivals(request: HttpRequest) {
+    const noteScope = (what: string) =>
+      this.visit.note(`${what} in ${this.log.visit() === this.visit ? "own" : "other"}`);
+    contextOf(request).signal.addEventListener("abort", () => noteScope("abort"));
+    return webSocket({
+      sends: v.pipe(
+        v.string(),
+        v.check(() => (noteScope("send"), true)),
+      ),
+      open: (socket) => rivals.set(this.visit.tag, socket),
+      message(_, tag) {
+        const rival = rivals.get(tag)!;
+        rival.send("bye");
+        rival.close();
+      },
+      close: () => noteScope("close"),
+    });
+  }
+
   @GET("/failing-close")
   failingClose() {
     return webSocket({ close: () => Promise.reject(new Error("in close")) });
@@ -205,6 +228,13 @@ class Sockets {
       },
       close: this.#close,
     });
+  }
+
+  /** Handles no message until the socket has closed. */
+  @GET("/deaf")
+  deaf(request: HttpRequest) {
+    const { signal } = contextOf(request);
+    return webSocket({ open: () => new Promise((resolve) => signal.addEventListener("abort", resolve)) });
   }
 
   /** Takes no message for a while, and then answers the one that says "end" with the count. */

@@ -196,6 +196,13 @@ const ENDINGS: Record<string, Case> = {
       expect(await closedBy(driver, path, message, 1011)).toEqual({ reason: "Internal error", journal });
     }
   },
+  async "a socket that another closes keeps its own scope"({ open }) {
+    const [victim, closer] = [await open("/rivals"), await open("/rivals")];
+    closer.ws.send(victim.tag);
+    expect(await victim.ending()).toEqual(["send in own", "abort in own", "close in own", "disposed"]);
+    closer.ws.terminate();
+    expect(await closer.ending()).toEqual(["abort in own", "close in own", "disposed"]);
+  },
   async "a close handler that fails is logged, and the scope is still disposed"({ open }) {
     const { ws, ending } = await open("/failing-close");
     ws.close();

@@ -45,6 +45,7 @@ export const HOSTS: Host[] = [
   {
     name: "workerd",
     skips: {
+      "a socket that another closes keeps its own scope": "A Worker's request cannot use another's socket.",
       "a client that answers no ping is dropped": "A Worker cannot ping.",
       "a client that never reads is dropped": "A Worker is not told how much waits to be sent.",
     },

@@ -18,6 +18,27 @@ for (const host of HOSTS) {
       );
     }
 
+    // Alone, since it fills the total that the other cases share.
+    test.skipIf(host.pauses)("messages that wait on many sockets are bounded together", async () => {
+      const { open } = driverOf(running.url, host);
+      const clients = await Promise.all(Array.from({ length: 6 }, () => open("/deaf")));
+      const codes: number[] = [];
+      for (const { ws, closed } of clients) {
+        void closed.then(({ code }) => codes.push(code));
+        for (let sent = 0; sent < 12; sent++) await new Promise((sent) => ws.send(Buffer.alloc(1_000_000), sent));
+      }
+      await vi.waitFor(
+        () => {
+          // A Worker's socket closes only at an event of its own.
+          for (const { ws } of clients) ws.send("");
+          expect(codes).toContain(1008);
+        },
+        { timeout: 8000 },
+      );
+      expect(codes.length).toBeLessThanOrEqual(2);
+      for (const { ws } of clients) ws.terminate();
+    });
+
     test.skipIf(!host.shutsDownBy)("shutdown closes with 1001, and disposes the scope", async () => {
       const { tag, closed } = await driverOf(running.url, host).open("/echo");
       let entries: unknown;

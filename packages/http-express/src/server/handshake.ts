@@ -46,6 +46,8 @@ export function attach(response: ServerResponse): void {
 /** After a 101. The response closes when the socket does, which is what loggers and metrics wait for. */
 export function handOver(response: ServerResponse): void {
   response.statusCode = 101;
+  // The 101 was the whole response. Otherwise the socket's end would pass for a client that left in the middle of it.
+  response.finished = true;
   if (!response.socket) attach(response);
   letGo(response);
 }

@@ -13,7 +13,29 @@ export const INTERNAL_ERROR = 1011;
 /** In milliseconds: how long a shutdown waits for a socket that it has closed. */
 export const FAREWELL = 1000;
 
+/** In milliseconds: how long a closed socket waits for each of its handlers. */
+export const PATIENCE = 10_000;
+
 const REASON_BYTES = 123;
+
+/** A timeout that does not keep the process alive. */
+export function backgroundTimer(callback: () => void, delay: number): ReturnType<typeof setTimeout> {
+  const timer = setTimeout(callback, delay);
+  (timer as { unref?(): void }).unref?.();
+  return timer;
+}
+
+/** Whether work ends, in success or failure, within `delay` milliseconds. */
+export function endsWithin(work: PromiseLike<unknown>, delay: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = backgroundTimer(() => resolve(false), delay);
+    const onEnd = (): void => {
+      clearTimeout(timer);
+      resolve(true);
+    };
+    work.then(onEnd, onEnd);
+  });
+}
 
 function isSendable(code: number): boolean {
   const isStandard = code >= 1000 && code <= 1014 && !(code >= 1004 && code <= 1006);

@@ -2,13 +2,16 @@ import type { Schema } from "@di-http/schema/internal";
 import type { Exchange } from "../pipeline/exchange.js";
 import { bytesOf, type Content } from "../protocol/content.js";
 import { after, isPending, type Soon } from "../soon.js";
+import { Backlog, unreadOf } from "./backlog.js";
 import {
   BROKEN,
   closeOf,
+  endsWithin,
   GOING_AWAY,
   INTERNAL_ERROR,
   INVALID_DATA,
   NORMAL,
+  PATIENCE,
   POLICY_VIOLATION,
   TOO_LARGE,
 } from "./closing.js";
@@ -17,7 +20,7 @@ import { Inbox } from "./inbox.js";
 import { readerOf, writerOf, type Reader, type Reading, type Writer } from "./messages.js";
 import { backlogOf, heartbeatOf, limitOf, type Options } from "./options.js";
 import type { Socket, SocketClose } from "./socket.js";
-import { MESSAGE_OVERHEAD, type Listener, type Transport } from "./transport.js";
+import type { Listener, Transport } from "./transport.js";
 
 /** With this many bytes waiting for the handler, a host that can stops reading. */
 const PAUSE_AT = 64 * 1024;
@@ -41,6 +44,9 @@ export class Connection implements Socket<Schema>, Listener {
   #transport: Transport | undefined;
   /** Made when a message first has to wait. */
   #inbox: Inbox | undefined;
+  #backlog: Backlog | undefined;
+  /** The async handler that is under way. */
+  #running: Promise<void> | undefined;
   /** The last send, while an async schema holds it up. */
   #sending: Promise<void> | undefined;
   /** Set by the side that closes first. */
@@ -48,6 +54,8 @@ export class Connection implements Socket<Schema>, Listener {
   #isBusy = false;
   #isPaused = false;
   #awaitsPong = false;
+  /** Waiting messages have been thrown away, and the socket must close as soon as it can. */
+  #isOverrun = false;
 
   /** `release` is called when the last handler has finished. */
   constructor(exchange: Exchange, options: Options, protocol: string | undefined, release: () => void) {
@@ -67,7 +75,8 @@ export class Connection implements Socket<Schema>, Listener {
     if (this.#closed) return;
     let content: Soon<Content>;
     try {
-      content = this.#write(message);
+      // The schema's own checks and transforms belong to this socket, whoever sends.
+      content = this.#options.sends ? this.#exchange.inScope(() => this.#write(message)) : this.#write(message);
     } catch (error) {
       // Not thrown: the caller may be a timer, or another socket's handler.
       return this.#fail(error);
@@ -82,7 +91,7 @@ export class Connection implements Socket<Schema>, Listener {
     const transport = this.#transport!;
     if (this.#sending) void this.#sending.then(() => transport.close(event.code, event.reason));
     else transport.close(event.code, event.reason);
-    this.#inbox = undefined;
+    this.#inbox?.clear();
     this.#end(event);
   }
 
@@ -100,10 +109,11 @@ export class Connection implements Socket<Schema>, Listener {
 
     const inbox = (this.#inbox ??= new Inbox());
     const transport = this.#transport!;
-    if (!transport.pause && inbox.size > backlogOf(this.#options))
-      return this.close(POLICY_VIOLATION, "Messages came faster than they were handled.");
+    const waiting = inbox.size;
+    if (this.#isOverrun || (!transport.pause && waiting > backlogOf(this.#options))) return this.#refuseFastSender();
     inbox.add(content);
-    if (transport.pause && inbox.size > PAUSE_AT && !this.#isPaused) {
+    if (!transport.pause) this.#counted().received(inbox, !waiting && !transport.bufferedAmount);
+    else if (inbox.size > PAUSE_AT && !this.#isPaused) {
       this.#isPaused = true;
       transport.pause();
     }
@@ -112,7 +122,9 @@ export class Connection implements Socket<Schema>, Listener {
   heard(): void {
     this.#awaitsPong = false;
     // The host answers each ping, whether or not the client reads.
-    if (!this.#closed && this.#isBackedUp()) this.#dropSlowReader();
+    const waiting = this.#closed ? 0 : unreadOf(this.#transport!);
+    if (waiting > backlogOf(this.#options)) this.#dropSlowReader();
+    else if (waiting) this.#counted().sent(false);
   }
 
   /** What the client sent before it left is still handled. */
@@ -137,13 +149,13 @@ export class Connection implements Socket<Schema>, Listener {
     for (; handler; handler = this.#next()) {
       try {
         const result = this.#exchange.inScope(handler);
-        if (isPending(result)) return void this.#await(result);
+        if (isPending(result)) return void (this.#running = this.#await(result));
       } catch (error) {
         this.#fail(error);
       }
     }
     this.#isBusy = false;
-    if (this.#closed) void this.#finish(this.#closed);
+    this.#running = undefined;
   }
 
   async #await(result: PromiseLike<unknown>): Promise<void> {
@@ -156,6 +168,7 @@ export class Connection implements Socket<Schema>, Listener {
   }
 
   #next(): (() => unknown) | undefined {
+    if (this.#isOverrun) this.#refuseFastSender();
     const content = this.#inbox?.take();
     if (content !== undefined) return () => this.#handle(content);
     this.#resume();
@@ -181,8 +194,12 @@ export class Connection implements Socket<Schema>, Listener {
 
   /** No later message is handled, even if the client has closed already. */
   #refuse(code: number, reason: string): void {
-    this.#inbox = undefined;
+    this.#inbox?.clear();
     this.close(code, reason);
+  }
+
+  #refuseFastSender(): void {
+    this.#refuse(POLICY_VIOLATION, "Messages came faster than they were handled.");
   }
 
   #fail(error: unknown): void {
@@ -191,8 +208,11 @@ export class Connection implements Socket<Schema>, Listener {
   }
 
   #transmit(content: Content): void {
-    if (this.#isBackedUp()) this.#dropSlowReader();
-    else this.#transport!.send(content);
+    const transport = this.#transport!;
+    const waiting = unreadOf(transport);
+    if (waiting > backlogOf(this.#options)) return this.#dropSlowReader();
+    transport.send(content);
+    if (transport.bufferedAmount) this.#counted().sent(!waiting);
   }
 
   #transmitInTurn(content: Soon<Content>): void {
@@ -205,9 +225,17 @@ export class Connection implements Socket<Schema>, Listener {
     this.#sending = sending;
   }
 
-  #isBackedUp(): boolean {
-    const { bufferedAmount, bufferedWrites = 0 } = this.#transport!;
-    return bufferedAmount > 0 && bufferedAmount + bufferedWrites * MESSAGE_OVERHEAD > backlogOf(this.#options);
+  #counted(): Backlog {
+    return (this.#backlog ??= new Backlog(this.#transport!, backlogOf(this.#options), () => this.#makeRoom()));
+  }
+
+  /** All sockets together hold too much, and this socket has been chosen to go. */
+  #makeRoom(): void {
+    const transport = this.#transport!;
+    this.#inbox?.clear();
+    if (unreadOf(transport)) this.#dropSlowReader();
+    else if (transport.isPrivate) this.#isOverrun = true;
+    else this.#refuseFastSender();
   }
 
   #dropSlowReader(): void {
@@ -228,18 +256,37 @@ export class Connection implements Socket<Schema>, Listener {
     stopBeating(this, heartbeatOf(this.#options));
     // The client's answer to a close has to be read.
     this.#resume();
-    this.#exchange.abort();
-    if (!this.#isBusy) void this.#finish(event);
+    // Abort listeners run at once, and the caller may be another socket's handler.
+    this.#exchange.inScope(() => this.#exchange.abort());
+    void this.#finish(event);
   }
 
   async #finish(event: SocketClose): Promise<void> {
     // Always a wait, so that `close` never runs inside the code that closed the socket, such as a loop over a room.
-    await this.#sending;
+    await Promise.resolve();
+    while (this.#running && (await this.#waitFor(this.#running, "An open or message handler")));
+    this.#inbox?.clear();
+    if (this.#sending && !(await this.#waitFor(this.#sending, "The schema of a sent message")))
+      this.#transport!.close(INTERNAL_ERROR, "Internal error");
+    if (this.#transport && this.#options.close) await this.#waitFor(this.#callClose(event), "The close handler");
+    // What is still unread stays counted where dropping the connection would free it.
+    if (!this.#transport?.terminate || !unreadOf(this.#transport)) this.#backlog?.release();
+    this.#release();
+  }
+
+  async #callClose(event: SocketClose): Promise<void> {
     try {
-      if (this.#transport) await this.#exchange.inScope(() => this.#options.close?.(this, event));
+      await this.#exchange.inScope(() => this.#options.close!(this, event));
     } catch (error) {
       this.#exchange.report(error);
     }
-    this.#release();
+  }
+
+  /** Work that hangs would keep the scope, and all that it holds, for ever. Gives whether the work ended. */
+  async #waitFor(work: Promise<void>, subject: string): Promise<boolean> {
+    if (await endsWithin(work, PATIENCE)) return true;
+    const dropped = this.#inbox?.size ? " The messages that waited for it are dropped." : "";
+    this.#exchange.report(new Error(`${subject} of a closed socket did not finish within ${PATIENCE} ms.${dropped}`));
+    return false;
   }
 }

@@ -21,6 +21,11 @@ export class Inbox {
     this.size += content.length + MESSAGE_OVERHEAD;
   }
 
+  clear(): void {
+    this.#first = this.#last = undefined;
+    this.size = 0;
+  }
+
   take(): Content | undefined {
     const entry = this.#first;
     if (!entry) return undefined;

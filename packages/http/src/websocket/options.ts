@@ -10,8 +10,11 @@ const MIB = 1024 * 1024;
 const LARGEST = 2 ** 31 - 1;
 const NAMES = "receives, sends, open, message, close, origin, protocols, limit, backlog, heartbeat";
 
+export const DEFAULT_BACKLOG: number = 16 * MIB;
+
 export const limitOf = ({ limit = MIB }: Options): number => limit;
-export const backlogOf = (options: Options): number => options.backlog ?? Math.max(16 * MIB, 2 * limitOf(options));
+export const backlogOf = (options: Options): number =>
+  options.backlog ?? Math.max(DEFAULT_BACKLOG, 2 * limitOf(options));
 export const heartbeatOf = ({ heartbeat = 30_000 }: Options): number => heartbeat;
 
 function checkCount(name: string, value: number | undefined, unit: string, least: number): void {

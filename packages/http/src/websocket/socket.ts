@@ -42,7 +42,10 @@ export interface WebSocketOptions<
   protocols?: readonly string[];
   /** Bytes in one message from the client. 1 MiB. */
   limit?: number;
-  /** Bytes that may wait for a slow client, or for a slow handler, before the socket is closed. 16 MiB. */
+  /**
+   * Bytes that may wait for a slow client, or for a slow handler, before the socket is closed. 16 MiB.
+   * All the sockets of a process together may hold four times as much, and at least 64 MiB.
+   */
   backlog?: number;
   /** Milliseconds between pings. A client that has not answered one by the next is dropped. 30,000; 0 sends none. */
   heartbeat?: number;

@@ -11,6 +11,8 @@ export interface Transport {
   readonly bufferedAmount: number;
   /** How many writes make up `bufferedAmount`. */
   readonly bufferedWrites?: number;
+  /** Only the socket's own request may use it, as on Workers. */
+  readonly isPrivate?: boolean;
   send(content: Content): void;
   close(code: number, reason: string): void;
   /** Drops the connection, with no closing handshake. */

@@ -35,6 +35,7 @@ function transportOf(socket: StandardSocket, listener: Listener): Transport {
   socket.addEventListener("close", ({ code, reason }) => listener.ended(code || BROKEN, reason));
   socket.addEventListener("error", () => listener.ended(BROKEN, ""));
   return {
+    isPrivate: "WebSocketPair" in globalThis,
     get bufferedAmount() {
       return socket.bufferedAmount ?? 0;
     },
