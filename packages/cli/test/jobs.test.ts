@@ -33,6 +33,15 @@ const shop = project({
     class One { constructor(mailer) {} @Consume(Emails) send() {} @Cron("0 3 * * 8", { timeZone: "Paris" }) digest() {} }
     @Injectable() class Two { @Consume(Emails) send() {} }
     await runJobs(createApp({ jobs: [One, Two] }));`,
+  "alike.ts": `${IMPORTS}
+    const [A, B, C] = ["report-2", "report2", "api-report2"].map((name) => queue(name, v.string()));
+    const Slow = queue("slow", v.string(), { attempts: 40, backoff: 10 * 3_600_000 });
+    @Injectable([A])
+    class Reports {
+      constructor(reports) {}
+      @Consume(A) a() {} @Consume(B) b() {} @Consume(C) c() {} @Consume(Slow) slow() {} @Cron("0 3 * * *") purge() {}
+    }
+    export const app = createApp({ jobs: [Reports] });`,
   "alone.ts": `${IMPORTS}
     const Words = queue("words", v.string());
     @Injectable() class Reader { @Consume(Words) read({ data }) { console.log("read " + data); } }
@@ -100,6 +109,36 @@ test("check finds a function's missing URLs, until the template is what jobs pri
   });
   shop.write("template.yaml", printed.stdout);
   expect((await shop.run("check", "lambda.ts")).code).toBe(0);
+});
+
+test("the SAM template keeps queues apart, fits an account twice, and loses no job to a host's defaults", async () => {
+  const { Resources } = parse((await shop.run("jobs", "alike.ts", "-f", "sam")).stdout);
+  const { Environment, Events, RecursiveLoop } = Resources.Api.Properties;
+  expect(Environment.Variables).toEqual({
+    REPORT2_QUEUE_URL: { Ref: "Report2Queue" },
+    REPORT_2_QUEUE_URL: { Ref: "Report2Queue6x8" },
+    API_REPORT2_QUEUE_URL: { Ref: "ApiReport2Queue" },
+    SLOW_QUEUE_URL: { Ref: "SlowQueue" },
+  });
+  const limited = { Properties: { ScalingConfig: { MaximumConcurrency: 5 } } };
+  expect(Events).toMatchObject({
+    Report2QueueEvent: limited,
+    Report2Queue6x8: limited,
+    ApiReport2Queue: limited,
+    PurgeSchedule: { Properties: { OmitName: true } },
+  });
+  expect([RecursiveLoop, Resources.SlowQueue.Properties.MessageRetentionPeriod]).toEqual(["Allow", 14 * 86_400]);
+});
+
+test.each([
+  ["wrangler", "10 of its 40 attempts fit in 4 days"],
+  ["sam", "34 of its 40 attempts fit in 14 days"],
+])("--format %s warns of retries that outlast the queue's retention", async (format, reason) => {
+  const { code, stderr } = await shop.run("jobs", "alike.ts", "-f", format);
+  expect([code, ...stderr.trim().split("\n")]).toEqual([
+    0,
+    expect.stringContaining(`warning: The queue "slow": Only ${reason}`),
+  ]);
 });
 
 test("what a host cannot do fails jobs and check, and prints no configuration", async () => {

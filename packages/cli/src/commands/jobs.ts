@@ -31,6 +31,14 @@ function listing({ queues, schedules }: JobsReport): string {
     .join("\n\n");
 }
 
+/** On standard error, since the configuration is usually sent to a file. */
+async function printWarnings({ queues }: JobsReport, format: keyof typeof HOSTS): Promise<void> {
+  const { cloudflare, lambda } = await import("@di-http/jobs/internal");
+  const consumed = queues.flatMap(({ name, consumer }) => (consumer ? { name, ...consumer } : []));
+  for (const [where, reason] of (format === "sam" ? lambda : cloudflare).warnings(consumed))
+    console.error(`warning: ${where}: ${reason}`);
+}
+
 export const jobs = command({
   summary: "List the queues and schedules, or print a host's configuration for them",
   flags: { format: { short: "f", choices: ["wrangler", "sam"], help: "Keys for wrangler.jsonc, or a SAM template" } },
@@ -41,6 +49,7 @@ export const jobs = command({
     });
     if (!found.queues.length && !found.schedules.length)
       throw new Failure("Found no queue and no schedule. List the classes with @Consume or @Cron in createApp's jobs.");
+    if (format) await printWarnings(found, format);
     if (!format) console.log(listing(found));
     else if (format === "wrangler") console.log(JSON.stringify(found.configuration, undefined, 2));
     else console.log((await import("yaml")).stringify(found.configuration, SAM_YAML).trimEnd());

@@ -4,7 +4,8 @@ import { within } from "../run/timers.js";
 import { toCron } from "../schedule/dialects.js";
 import { parsePattern } from "../schedule/pattern.js";
 import { ADD_TIMEOUT } from "./backend.js";
-import { bindingOf, bothDays, concurrencyOf, deliver, eachAtMost, fire, secondsOf, pastLimits } from "./platform.js";
+import { bindingOf, bothDays, concurrencyOf, deliver, eachAtMost, fire, secondsOf } from "./platform.js";
+import { pastLimits, pastRetention } from "./platform.js";
 import type { Env, Invocation, Platform } from "./platform.js";
 
 interface QueueBinding {
@@ -80,6 +81,13 @@ export const cloudflare: Platform = {
     ...work.schedules.flatMap(objectionsTo),
     ...pastLimits(work, HOST, { hours: LONGEST_DELAY_HOURS, attempts: 101 }),
   ],
+
+  warnings: (consumed) =>
+    pastRetention(
+      consumed,
+      4,
+      "That is Cloudflare's default: raise it with `wrangler queues update --message-retention-period-secs`, to 14 days at most, or lower attempts or backoff.",
+    ),
 
   // A consumer needs no binding.
   unbound: (env, added) =>

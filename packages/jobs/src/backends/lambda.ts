@@ -1,9 +1,9 @@
 import type { Schedule } from "../define/definition.js";
 import type { Runner } from "../run/runner.js";
 import { within } from "../run/timers.js";
-import { bothDays, concurrencyOf, deliver, eachAtMost, fire, pastLimits } from "./platform.js";
+import { bothDays, concurrencyOf, deliver, eachAtMost, fire, pastLimits, pastRetention } from "./platform.js";
 import type { Invocation, Platform } from "./platform.js";
-import { noUrl, postpone, sendMessage, urlIn } from "./sqs.js";
+import { noUrl, postpone, RETENTION_DAYS, sendMessage, urlIn } from "./sqs.js";
 
 interface SqsRecord {
   readonly eventSource: string;
@@ -95,6 +95,9 @@ export const lambda: Platform = {
     // SQS counts its 12 hours from the delivery, not from the failure.
     ...pastLimits(work, "SQS", { hours: 11, attempts: 1000 }),
   ],
+
+  warnings: (consumed) =>
+    pastRetention(consumed, RETENTION_DAYS, "SQS keeps no message longer, so lower attempts or backoff."),
 
   // A consumer needs the URL to time its retries.
   unbound: (env, added, consumed) =>

@@ -1,5 +1,6 @@
 // What Workers and Lambda have in common: the host keeps the queues and the clock, and calls the app with events.
-import { retryDelay, type Consumer, type Fault, type Named, type Schedule, type Work } from "../define/definition.js";
+import { retryDelay } from "../define/definition.js";
+import type { Consumer, Fault, Named, QueueDefinition, Schedule, Work } from "../define/definition.js";
 import { queueNameOf } from "../message/message.js";
 import type { Outcome } from "../run/run.js";
 import type { Runner } from "../run/runner.js";
@@ -15,9 +16,14 @@ export interface Invocation {
   readonly env: Env;
 }
 
+/** As much of a queue as decides when its jobs are tried. */
+export type Retries = Pick<QueueDefinition, "name" | "attempts" | "backoff">;
+
 export interface Platform {
   /** What this host cannot do. */
   objections(work: Work): Fault[];
+  /** What may go wrong on this host with the queues that an app consumes, though the app can run. */
+  warnings(consumed: readonly Retries[]): Fault[];
   /** The queues that `env` gives no way to reach, of those that the app adds to and those that it consumes. */
   unbound(env: Env, added: readonly Named[], consumed: readonly Named[]): Fault[];
   sender(env: Env): Sender;
@@ -46,6 +52,20 @@ export function pastLimits({ consumers }: Work, host: string, most: { hours: num
         `${host} makes ${most.attempts} attempts at most. Lower those of "${queue.name}".`,
     ];
     return reasons.flatMap((reason): Fault[] => (reason ? [[label, reason]] : []));
+  });
+}
+
+/** The queues whose last attempt would come after the host has deleted the message, which it keeps for so many `days`. */
+export function pastRetention(queues: readonly Retries[], days: number, advice: string): Fault[] {
+  return queues.flatMap((queue): Fault[] => {
+    let waited = 0;
+    for (let attempt = 1; attempt < queue.attempts; attempt++) {
+      waited += retryDelay(queue as QueueDefinition, attempt);
+      if (waited < days * 86_400_000) continue;
+      const reason = `Only ${attempt} of its ${queue.attempts} attempts fit in ${days} days, and a job that still fails then is deleted without reaching the dead-letter queue. ${advice}`;
+      return [[`The queue "${queue.name}"`, reason]];
+    }
+    return [];
   });
 }
 

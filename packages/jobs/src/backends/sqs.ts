@@ -7,6 +7,8 @@ import { ADD_TIMEOUT } from "./backend.js";
 import { bindingOf, secondsOf, type Env } from "./platform.js";
 
 const LONGEST_DELAY = 15 * 60_000;
+/** The longest that SQS can keep a message. */
+export const RETENTION_DAYS = 14;
 
 export const variableOf = (queue: Named): string => `${bindingOf(queue)}_URL`;
 

@@ -1,6 +1,6 @@
 import type { SchedulerInput } from "../backends/lambda.js";
 import { bindingOf } from "../backends/platform.js";
-import { variableOf } from "../backends/sqs.js";
+import { RETENTION_DAYS, variableOf } from "../backends/sqs.js";
 import type { Consumer, Fault, Inventory, Named, Schedule } from "../define/definition.js";
 import { toAwsCron } from "../schedule/dialects.js";
 import { firstSkippedTime } from "../schedule/gaps.js";
@@ -9,30 +9,53 @@ type Entry = [name: string, value: unknown];
 
 /** In seconds. AWS advises a visibility timeout of six times the function's. */
 const TIMEOUT = 30;
-const TWO_WEEKS = 14 * 24 * 3600;
+const MessageRetentionPeriod = RETENTION_DAYS * 24 * 3600;
+/**
+ * The invocations that one queue may have at once. Without a limit a backlog runs into the account's own, and SQS
+ * counts each throttled delivery as an attempt.
+ */
+const MAXIMUM_CONCURRENCY = 5;
+const FUNCTION = "Api";
 
 const capitalized = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
-/** `EmailsQueue`. */
-const idOf = (queue: Named): string => bindingOf(queue).toLowerCase().split("_").map(capitalized).join("");
 const attribute = (resource: string, name: string): object => ({ "Fn::GetAtt": [resource, name] });
 
-function queueResources({ queue }: Consumer): Entry[] {
-  const failed = `${idOf(queue)}Failed`;
+/**
+ * Each queue's logical id, such as `EmailsQueue`, by its name. CloudFormation replaces a queue whose id changes, so
+ * these are a stored format. An id has only letters and digits: where that makes two alike, as for "report2" and
+ * "report-2", the longer name gets the places of its separators as well.
+ */
+function logicalIds(queues: readonly Named[]): Map<string, string> {
+  const ids = new Map<string, string>();
+  const bindings = new Map(queues.map((queue) => [bindingOf(queue), queue.name]));
+  for (const binding of [...bindings.keys()].toSorted((a, b) => a.length - b.length || (a < b ? -1 : 1))) {
+    const id = binding.toLowerCase().split("_").map(capitalized).join("");
+    const places = Array.from(binding.matchAll(/_/g), ({ index }) => index).join("x");
+    ids.set(bindings.get(binding)!, [...ids.values()].includes(id) ? id + places : id);
+  }
+  return ids;
+}
+
+function queueResources({ queue }: Consumer, id: string): Entry[] {
+  const failed = `${id}Failed`;
   const RedrivePolicy = { deadLetterTargetArn: attribute(failed, "Arn"), maxReceiveCount: queue.attempts };
+  const Properties = { VisibilityTimeout: 6 * TIMEOUT, MessageRetentionPeriod, RedrivePolicy };
   return [
-    [idOf(queue), { Type: "AWS::SQS::Queue", Properties: { VisibilityTimeout: 6 * TIMEOUT, RedrivePolicy } }],
-    [failed, { Type: "AWS::SQS::Queue", Properties: { MessageRetentionPeriod: TWO_WEEKS } }],
+    [id, { Type: "AWS::SQS::Queue", Properties }],
+    [failed, { Type: "AWS::SQS::Queue", Properties: { MessageRetentionPeriod } }],
   ];
 }
 
-function queueEvent({ queue, concurrency }: Consumer): Entry {
+function queueEvent({ concurrency }: Consumer, id: string, queueIds: readonly string[]): Entry {
   const Properties = {
-    Queue: attribute(idOf(queue), "Arn"),
+    Queue: attribute(id, "Arn"),
     // A message that waited behind others would use up an attempt whenever they used up the time.
     BatchSize: Math.min(concurrency, 10),
     FunctionResponseTypes: ["ReportBatchItemFailures"],
+    ScalingConfig: { MaximumConcurrency: MAXIMUM_CONCURRENCY },
   };
-  return [idOf(queue), { Type: "SQS", Properties }];
+  // SAM makes a resource of the function's id and the event's, which for "emails" is the id of a queue "api-emails".
+  return [queueIds.includes(FUNCTION + id) ? `${id}Event` : id, { Type: "SQS", Properties }];
 }
 
 function scheduleEvents(schedules: readonly Schedule[]): Entry[] {
@@ -46,6 +69,8 @@ function scheduleEvents(schedules: readonly Schedule[]): Entry[] {
       ScheduleExpression: toAwsCron(pattern),
       ScheduleExpressionTimezone: timeZone,
       Input: JSON.stringify(input),
+      // SAM would name the schedule after its logical id, which a second stack in the account has too.
+      OmitName: true,
     };
     return [count > 1 ? name + count : name, { Type: "ScheduleV2", Properties }];
   });
@@ -55,6 +80,8 @@ function scheduleEvents(schedules: readonly Schedule[]): Entry[] {
 export function samTemplate({ added, consumers, schedules }: Inventory, hasRoutes: boolean): object {
   const owned = consumers.map(({ queue }) => queue);
   const foreign = added.filter(({ name }) => !owned.some((queue) => queue.name === name));
+  const ids = logicalIds([...owned, ...foreign]);
+  const idOf = ({ name }: Named): string => ids.get(name)!;
   const nameOf = (queue: Named): object =>
     foreign.includes(queue) ? { Ref: `${idOf(queue)}Name` } : attribute(idOf(queue), "QueueName");
   const foreignUrl = (queue: Named): string =>
@@ -76,11 +103,13 @@ export function samTemplate({ added, consumers, schedules }: Inventory, hasRoute
     MemorySize: 512,
     Timeout: TIMEOUT,
     ...(variables.length && { Environment: { Variables: section(variables) }, Policies }),
+    // Lambda takes a chain of jobs, each added by the one before, for a runaway loop, and would cut it at about 16.
+    ...(owned.length && added.length && { RecursiveLoop: "Allow" }),
     // A tick that fails is not repeated on any other host.
     ...(schedules.length && { EventInvokeConfig: { MaximumRetryAttempts: 0 } }),
     Events: section([
       ...(hasRoutes ? [["AnyRequest", { Type: "HttpApi" }] satisfies Entry] : []),
-      ...consumers.map(queueEvent),
+      ...consumers.map((consumer) => queueEvent(consumer, idOf(consumer.queue), [...ids.values()])),
       ...scheduleEvents(schedules),
     ]),
   };
@@ -89,8 +118,8 @@ export function samTemplate({ added, consumers, schedules }: Inventory, hasRoute
     Transform: "AWS::Serverless-2016-10-31",
     Parameters: section(foreign.map((queue) => [`${idOf(queue)}Name`, { Type: "String" }])),
     Resources: section([
-      ["Api", { Type: "AWS::Serverless::Function", Properties }],
-      ...consumers.flatMap(queueResources),
+      [FUNCTION, { Type: "AWS::Serverless::Function", Properties }],
+      ...consumers.flatMap((consumer) => queueResources(consumer, idOf(consumer.queue))),
     ]),
     Outputs: section(owned.map((queue) => [`${idOf(queue)}Name`, { Value: nameOf(queue) }])),
   };
