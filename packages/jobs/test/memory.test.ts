@@ -6,6 +6,7 @@ import { testFetch } from "@di-http/itty";
 import { Consume, Cron, queue, runJobs, testJobs, type Job, type Queue, type Tick } from "@di-http/jobs";
 import * as v from "valibot";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { compile, run as runProgram, TOOLCHAINS } from "../../../test/support/compile.js";
 import { eventually, gate } from "../../../test/support/wire.js";
 import { appOf } from "./setup.js";
 
@@ -315,4 +316,15 @@ describe("testJobs", () => {
     await expect(tick(Clock, "strike", new Date(5))).rejects.toThrow("at five");
     await expect(tick(Clock, "other" as never)).rejects.toThrow("Clock.other is not a @Cron method");
   });
+});
+
+test("jobs of any shape are refused before they fill the heap, and taken again once there is room", async () => {
+  const program = await compile(new URL("programs/flood.ts", import.meta.url), TOOLCHAINS.at(-1)!);
+  const results = JSON.parse(await runProgram(program, ["--max-old-space-size=48", "--max-semi-space-size=1"]));
+  const refusal = expect.stringMatching(/^Cannot add a job to "things": Jobs in memory may fill 13 MiB/);
+  expect(results).toMatchObject(["small", "text", "objects", "small"].map((shape) => ({ shape, refusal })));
+  const [small, text, , again] = results;
+  expect(small.taken).toBeGreaterThan(10_000);
+  expect([again.taken, small.kept]).toEqual([small.taken, 1000]);
+  expect(text.kept).toBeLessThan(text.taken / 3);
 });

@@ -1,4 +1,3 @@
-import type { Stop } from "@di-http/http/internal";
 import type { Named, Work } from "../define/definition.js";
 import type { Message } from "../message/message.js";
 import type { Log } from "../run/log.js";
@@ -6,6 +5,9 @@ import type { Runner } from "../run/runner.js";
 
 /** In milliseconds: how long `add` waits for a back end before it rejects. */
 export const ADD_TIMEOUT = 4000;
+
+/** Ends lasting work. What still runs after `deadline` milliseconds is aborted. */
+export type Stop = (deadline: number) => Promise<void>;
 
 /** Where `add` puts a job. */
 export interface Sender {

@@ -1,11 +1,11 @@
-import type { Stop } from "@di-http/http/internal";
 import type { Consumer, Named, Schedule, Work } from "../define/definition.js";
 import { dataOf, type Message } from "../message/message.js";
 import type { Runner } from "../run/runner.js";
 import { alarm } from "../run/timers.js";
 import { nextTick } from "../schedule/next.js";
-import type { Backend } from "./backend.js";
+import type { Backend, Stop } from "./backend.js";
 import { Line } from "./line.js";
+import { heapLimit, sizeOf } from "./size.js";
 
 /** A job that was given up. */
 export interface FailedJob {
@@ -19,6 +19,8 @@ export interface FailedJob {
 
 interface Entry {
   readonly message: Message;
+  /** In bytes, by estimate. */
+  readonly size: number;
   readonly attempt: number;
   /** In a `drain`: the length of the chain of jobs, each added by the one before, that led to this one. */
   readonly depth: number;
@@ -26,6 +28,9 @@ interface Entry {
 
 /** How many failures are kept: the latest ones. */
 const KEPT = 1000;
+/** The shares of the heap that unfinished jobs, and the failures that are kept, may fill. */
+const JOBS_SHARE = 1 / 4;
+const FAILURES_SHARE = 1 / 16;
 /** Past this depth, `drain` takes jobs to be adding one another for ever. */
 const DEEPEST = 10_000;
 /** In milliseconds: how long a consumer may go from job to job before requests and timers get their turn. */
@@ -36,7 +41,11 @@ export class MemoryBackend implements Backend {
   readonly #lines = new Map<string, Line<Entry>>();
   /** For each queue that is being consumed, the function that has its consumer look at the line again. */
   readonly #wakers = new Map<string, () => void>();
-  readonly #failures: FailedJob[] = [];
+  readonly #failures: { readonly job: FailedJob; readonly size: number }[] = [];
+  /** In bytes. */
+  readonly #heap = heapLimit();
+  #jobsSize = 0;
+  #failuresSize = 0;
   /** In milliseconds: the waiting that `drain` has skipped. */
   #skipped = 0;
   #depth = 0;
@@ -44,7 +53,14 @@ export class MemoryBackend implements Backend {
   #reportLoss: ((waiting: Record<string, number>) => Promise<void>) | undefined;
 
   async send({ name }: Named, message: Message, delay: number): Promise<void> {
-    this.#put(name, { message, attempt: 1, depth: this.#depth }, delay);
+    const size = sizeOf(message);
+    const room = this.#heap * JOBS_SHARE;
+    if (this.#jobsSize + size > room)
+      throw new RangeError(
+        `Jobs in memory may fill ${Math.round(room / 2 ** 20)} MiB, a quarter of the heap, and there is no room for this job. Consume them faster, or register a JOB_BACKEND.`,
+      );
+    this.#jobsSize += size;
+    this.#put(name, { message, size, attempt: 1, depth: this.#depth }, delay);
     if (!this.#wakers.has(name)) await this.#reportLoss?.({ [name]: 1 });
   }
 
@@ -73,11 +89,16 @@ export class MemoryBackend implements Backend {
     const dueOf = ({ queue }: Consumer): number => this.#lineOf(queue.name).due;
     for (;;) {
       const next = consumers.find((each) => consumers.every((other) => dueOf(each) <= dueOf(other)));
-      if (!next || dueOf(next) === Infinity) return this.#failures.splice(0);
+      if (!next || dueOf(next) === Infinity) {
+        this.#failuresSize = 0;
+        return this.#failures.splice(0).map(({ job }) => job);
+      }
       this.#skipped += Math.max(0, dueOf(next) - this.#now());
       const entry = this.#lineOf(next.queue.name).take();
-      if (entry.depth > DEEPEST)
+      if (entry.depth > DEEPEST) {
+        this.#jobsSize -= entry.size;
         throw new Error(`drain() would never end: the jobs of "${next.queue.name}" keep adding more jobs.`);
+      }
       this.#depth = entry.depth + 1;
       await this.#attempt(next, entry, runner);
       this.#depth = 0;
@@ -101,15 +122,22 @@ export class MemoryBackend implements Backend {
   }
 
   async #attempt(consumer: Consumer, entry: Entry, runner: Runner): Promise<void> {
-    const { message, attempt } = entry;
+    const { message, size, attempt } = entry;
     const { name } = consumer.queue;
     const outcome = await runner.consume(consumer, message, attempt);
     if (outcome.kind === "retry") this.#put(name, { ...entry, attempt: attempt + 1 }, outcome.delay);
     else if (outcome.kind === "interrupted") this.#put(name, entry, 0);
-    else if (outcome.kind === "failed") {
-      this.#failures.push({ queue: name, id: message.id, data: dataOf(message), error: outcome.error });
-      if (this.#failures.length > KEPT) this.#failures.shift();
-    }
+    else this.#jobsSize -= size;
+    if (outcome.kind === "failed")
+      this.#keepFailure({ queue: name, id: message.id, data: dataOf(message), error: outcome.error }, size);
+  }
+
+  #keepFailure(job: FailedJob, size: number): void {
+    const failures = this.#failures;
+    failures.push({ job, size });
+    this.#failuresSize += size;
+    while (failures.length > KEPT || (failures.length > 1 && this.#failuresSize > this.#heap * FAILURES_SHARE))
+      this.#failuresSize -= failures.shift()!.size;
   }
 
   /** Runs a queue's jobs as they fall due. Returns the way to take no more. */
