@@ -1,6 +1,7 @@
 import { spawn, spawnSync, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
+import { connect, createServer, type AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { freePort } from "./port.js";
@@ -19,6 +20,7 @@ export async function startRedis({ durable = false } = {}) {
     save: "",
     appendonly: durable ? "yes" : "no",
     appendfsync: "always",
+    "repl-diskless-sync-delay": 0,
   };
   let server: ChildProcess;
 
@@ -48,5 +50,20 @@ export async function startRedis({ durable = false } = {}) {
     /** Has it stop answering, with its connections left open. */
     freeze: () => void server.kill("SIGSTOP"),
     close: () => kill().then(() => rmSync(dir, { recursive: true, force: true })),
+  };
+}
+
+/** One address for whichever Redis is the primary. As with a name in DNS, a change leaves open connections where they are. */
+export async function startEndpoint(port: number) {
+  const server = createServer((client) => {
+    const redis = connect(port, "127.0.0.1");
+    client.on("error", () => redis.destroy()).pipe(redis);
+    redis.on("error", () => client.destroy()).pipe(client);
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return {
+    url: `redis://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    pointAt: (other: number) => void (port = other),
+    close: () => void server.close(),
   };
 }

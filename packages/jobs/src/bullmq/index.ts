@@ -1,1 +1,1 @@
-export { bullmq, type BullMqOptions } from "./backend.js";
+export { bullmq, type BullMqOptions } from "./redis.js";
