@@ -47,6 +47,8 @@ export function assemble(options: OpenAPIOptions, routes: readonly Served[]): Op
 
   const draft = {
     openapi: "3.1.0",
+    // Tells `di-http contract` that the server reads di-http's own spellings too.
+    "x-generator": "di-http",
     info: { title, version, description },
     servers: servers?.map((server) => (typeof server === "string" ? { url: server } : server)),
     tags: tags.size ? Array.from(tags, ([name, text]) => ({ name, description: text })) : undefined,

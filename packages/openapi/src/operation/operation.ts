@@ -5,7 +5,7 @@ import { errorsOf } from "./errors.js";
 import { defaultTagOf } from "./names.js";
 import { parametersOf, type Parameter } from "./parameters.js";
 import { withProblemTypes } from "./problem-types.js";
-import { requestBodyOf } from "./request-body.js";
+import { bodiesOf, requestBodyOf } from "./request-body.js";
 import { declaredResponses, phraseOf, undeclaredResponses, type Responses } from "./responses.js";
 
 /** The generated parameters, with `@Endpoint`'s laid over those of the same name and place. */
@@ -62,6 +62,13 @@ function responsesOf(endpoint: Endpoint, given: Responses, context: Context): Re
   );
 }
 
+/** OpenAPI demands a schema of each path parameter, so a marker tells `di-http contract` that the route has none. */
+function hasUncheckedPath(endpoint: Endpoint): boolean {
+  const { params, query, headers, cookies } = endpoint.route;
+  const isChecked = !!(params ?? query ?? headers ?? cookies) || bodiesOf(endpoint).length > 0;
+  return endpoint.holes.length > 0 && !isChecked && !endpoint.isTyped;
+}
+
 /** One operation: what the route's definition says, under `@Endpoint`'s own fields. */
 export function operationOf(
   endpoint: Endpoint,
@@ -89,6 +96,7 @@ export function operationOf(
     requestBody: requestBody ? { content: ANY_CONTENT, ...body, ...requestBody } : body,
     responses: responsesOf(endpoint, responses, context),
     security: context.schemes.requirementsOf(endpoint),
+    "x-unchecked": hasUncheckedPath(endpoint) || undefined,
     ...fields,
   };
 }
