@@ -43,6 +43,12 @@ export interface ProblemType<Type extends string = string, Input = never, Output
   readonly data: Schema | undefined;
 }
 
+/** The name that logs and debuggers show: `https://example.com/no-such-todo` is `NoSuchTodo`. */
+function classNameOf(type: string): string {
+  const lastSegment = `${type}`.split(/[/:#]/).filter(Boolean).pop() ?? "problem";
+  return lastSegment.replace(/(?:^|[-_. ]+)(.?)/g, (_, first: string) => first.toUpperCase());
+}
+
 /**
  * An error class that both sides know. Thrown by a handler, it is the answer, and a client gives an instance of it back.
  *
@@ -59,6 +65,7 @@ export function problemType<Type extends string, Data extends Schema = Schema<un
     throw new TypeError(`The problem type "${type}" takes a status from 400 to 599, a title and data.`);
 
   return class extends ProblemError {
+    static override readonly name = classNameOf(type);
     static readonly type = type;
     static readonly status = status;
     static readonly title = title;

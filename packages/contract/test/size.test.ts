@@ -14,11 +14,16 @@ const { outputFiles, metafile } = await build({
   metafile: true,
 });
 
-test("a contract and its client, minified and gzipped for a browser, are at most 6,000 bytes", () => {
-  expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThanOrEqual(6000);
+test("a contract and its client, minified and gzipped for a browser, are at most 6,800 bytes", () => {
+  expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThanOrEqual(6800);
 });
 
 test("they import no server code and no container", () => {
   const packages = Object.keys(metafile.inputs).map((path) => /packages\/([^/]+)/.exec(path)?.[1] ?? "the entry");
   expect(new Set(packages)).toEqual(new Set(["the entry", "contract", "schema"]));
+});
+
+test("they hold none of the code that only an openApiContract needs", () => {
+  expect(outputFiles[0].text).toContain("text/event-stream");
+  expect(outputFiles[0].text).not.toContain("deepObject");
 });

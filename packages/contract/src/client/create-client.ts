@@ -1,9 +1,8 @@
 import type { Contract, Endpoint } from "../contract.js";
-import { fill } from "./fields.js";
+import { DI_HTTP, type Dialect } from "./dialect.js";
 import type { Serializer } from "./json.js";
 import { fillPath } from "./path.js";
-import { initOf, type Call } from "./request.js";
-import { resultOf } from "./response.js";
+import type { Call } from "./request.js";
 import type { Client, ClientResult } from "./types.js";
 
 type HeadersGiven = ConstructorParameters<typeof Headers>[0];
@@ -28,14 +27,19 @@ function requireOnly(given: object, known: RegExp): void {
   for (const name in given) if (!known.test(name)) throw new TypeError(`The client takes no "${name}".`);
 }
 
-async function send(prefix: string, endpoint: Endpoint, call: Call, options: ClientOptions): Promise<ClientResult> {
+async function send(api: Contract, endpoint: Endpoint, call: Call, options: ClientOptions): Promise<ClientResult> {
   requireOnly(call, /^(params|query|headers|body|signal)$/);
-  const { baseUrl, fetch = globalThis.fetch, headers, serializer } = options;
-  const path = fillPath(`/${prefix}/${endpoint.path ?? ""}`, call.params ?? {}) || "/";
-  const query = `${fill(new URLSearchParams(), call.query, endpoint.query)}`;
+  const { prefix, dialect = DI_HTTP } = api as Contract & { dialect?: Dialect };
+  const { baseUrl, headers: common, serializer } = options;
+  const headers = new Headers(typeof common === "function" ? await common() : common);
+  const { query, body, segments } = dialect.write(endpoint, call, headers, serializer);
+  // To some servers `/shelves/` is not `/shelves`. A path of `/` alone stands for the prefix.
+  const slash = /[^/]\/$/.test(endpoint.path ?? prefix) ? "/" : "";
+  const path = fillPath(`/${prefix}/${endpoint.path ?? ""}`, call.params ?? {}, segments) + slash || "/";
   const url = `${baseUrl}`.replace(/\/$/, "") + path + (query && `?${query}`);
-  const common = new Headers(typeof headers === "function" ? await headers() : headers);
-  return resultOf(await fetch(url, initOf(endpoint, call, common, serializer)), endpoint, serializer);
+  // `fetch` sends a stream only if `duplex` is set.
+  const init = { method: endpoint.method.toUpperCase(), headers, body, signal: call.signal, duplex: "half" };
+  return dialect.read(await dialect.send(url, init as RequestInit, options.fetch, endpoint), endpoint, serializer);
 }
 
 function mapValues<From>(record: Readonly<Record<string, From>>, map: (value: From) => unknown): unknown {
@@ -61,7 +65,7 @@ export function createClient<Api extends Contract | Contracts>(api: Api, options
           endpoints,
           (endpoint) =>
             (call: Call = {}) =>
-              send(prefix, endpoint, call, options),
+              send(api as Contract, endpoint, call, options),
         )
       : mapValues(api as Contracts, (inner) => createClient(inner, options));
   return client as Client<Api>;

@@ -1,20 +1,29 @@
 import type { ReceivedEvent } from "./types.js";
 
-/** The events of a stream, each with its data as `read` makes it. Leaving the loop closes the connection. */
+/**
+ * The events of a stream as the HTML standard reads them, each with its data as `read` makes it. Leaving the loop closes
+ * the connection.
+ */
 export async function* eventsOf(body: ReadableStream, read: (text: string) => unknown): AsyncGenerator<ReceivedEvent> {
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
-  let [unfinished, fields, data] = ["", {} as Record<string, string>, [] as string[]];
+  let [unfinished, endedInCr, data] = ["", false, [] as string[]];
+  const fields: Omit<ReceivedEvent, "data"> = {};
   try {
     for (let next; !(next = await reader.read()).done;) {
-      const lines = (unfinished + next.value).split(/\r?\n/);
+      // A CR ends its line at once, so an LF that opens the next chunk is the other half of that ending.
+      const lines = (endedInCr ? next.value.replace(/^\n/, "") : next.value).split(/\r\n?|\n/);
+      endedInCr = next.value.endsWith("\r");
+      lines[0] = unfinished + lines[0];
       unfinished = lines.pop()!;
       for (const line of lines) {
-        const [, name, value] = /^([^:]*):? ?(.*)/s.exec(line)!;
-        if (name === "data") data.push(value!);
-        else if (name === "event" || name === "id") fields[name] = value!;
+        const [, name, value = ""] = /^([^:]*):? ?(.*)/s.exec(line)!;
+        if (name === "data") data.push(value);
+        else if (name === "event" || (name === "id" && !value.includes("\0"))) fields[name] = value;
         if (line) continue;
         if (data.length) yield { ...fields, data: read(data.join("\n")) };
-        [fields, data] = [{}, []];
+        // An id holds until the next id.
+        delete fields.event;
+        data = [];
       }
     }
   } finally {

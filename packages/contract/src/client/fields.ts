@@ -5,9 +5,10 @@ import { has, memberOf, placeOf, type Place } from "./place.js";
 export const textOf = (value: unknown): string => (value instanceof Date ? value.toISOString() : String(value));
 
 /** A value as the text or the file that the server will read it back from, if there is one. */
-function spell(value: unknown, place: Place): string | Blob | undefined {
-  // A form changes line breaks, and UTF-8 has no half of a surrogate pair.
-  if (typeof value === "string") return /[\r\n\ufeff\p{Cs}]/u.test(value) ? undefined : value;
+function spell(value: unknown, place: Place, form: Form): string | Blob | undefined {
+  // A decoder drops a byte-order mark, UTF-8 has no half of a surrogate pair, and FormData changes line breaks.
+  const lost = form instanceof URLSearchParams ? /[\ufeff\p{Cs}]/u : /[\r\n\ufeff\p{Cs}]/u;
+  if (typeof value === "string") return lost.test(value) ? undefined : value;
   if (value instanceof Blob) return value;
   const isScalar = typeof value !== "object" || value instanceof Date;
   // Text stays text where the schema takes that too, and is not read as a number that may have been rounded.
@@ -17,7 +18,7 @@ function spell(value: unknown, place: Place): string | Blob | undefined {
 
 type Form = FormData | URLSearchParams;
 
-const fieldsOf = (object: unknown): [string, unknown][] =>
+export const fieldsOf = (object: unknown): [string, unknown][] =>
   Object.entries(object ?? {}).filter(([, value]) => value !== undefined);
 
 /** A list repeats its key, an object's fields go in brackets, and what text cannot spell goes as `key:json`. */
@@ -28,7 +29,9 @@ function append(form: Form, key: string, value: unknown, place: Place): void {
     return;
   }
   const isList = (Array.isArray(value) || value instanceof Set) && !has(place, "string", "any");
-  const parts = isList ? Array.from(value, (item, at) => spell(item, memberOf(place, at))) : [spell(value, place)];
+  const parts = isList
+    ? Array.from(value, (item, at) => spell(item, memberOf(place, at), form))
+    : [spell(value, place, form)];
   if (!parts.length || parts.includes(undefined)) form.append(`${key}:json`, toJson(value));
   else for (const part of parts) form.append(key, part as string);
 }

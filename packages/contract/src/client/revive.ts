@@ -5,7 +5,8 @@ function reviveText(text: string, place: Place): unknown {
   if (has(place, "string", "any") || literals.includes(text)) return text;
   const takesBigint = has(place, "bigint") || literals.some((value) => typeof value === "bigint");
   if (takesBigint && /^-?\d+$/.test(text)) return BigInt(text);
-  return has(place, "date") ? new Date(text) : text;
+  // `Date` would read a time with no offset as local time. The server reads UTC.
+  return has(place, "date") ? new Date(text.replace(/^(\S+)[T ](\d\d:[\d:.]+)$/i, "$1T$2Z")) : text;
 }
 
 /**
@@ -14,6 +15,10 @@ function reviveText(text: string, place: Place): unknown {
  */
 export function revive(value: unknown, place: Place): unknown {
   if (typeof value === "string") return reviveText(value, place);
+  if (typeof value === "number" && has(place, "bigint") && !has(place, "number", "any", "literal")) {
+    if (Number.isSafeInteger(value)) return BigInt(value);
+    throw new RangeError(`${value} cannot be read as an exact bigint.`);
+  }
   if (Array.isArray(value)) {
     const items = value.map((item, at) => revive(item, memberOf(place, at)));
     return has(place, "set") && !has(place, "array") ? new Set(items) : items;

@@ -32,8 +32,24 @@ type NamesIn<Path> = Path extends `${string}:${infer Name}/${infer Rest}` ? Name
 
 type OtherHeaders = { readonly [name: string]: unknown };
 
+/** A parameter that is text to a handler, and has a style, may be given as the list or the object that the text spells. */
+type Joinable<Values, Styles> = [Styles] extends [never]
+  ? Values
+  : { [Name in keyof Values]: Values[Name] | Unjoined<Values[Name], Styles[Name & keyof Styles]> };
+
+type Unjoined<Value, Style> = [Style] extends [never]
+  ? never
+  : string extends Value
+    ? Style extends { style: string } | { contentType: string }
+      ? Text | object
+      : never
+    : never;
+
 // Asking `keyof` and then indexing is quicker to check than `infer` (the `contract-types` benchmark).
 type Input<E extends Endpoint, Name extends "params" | "query" | "headers" | "body"> = InputOf<NonNullable<E[Name]>>;
+type Given<E extends Endpoint, Name extends "params" | "query" | "headers"> = "encoding" extends keyof E
+  ? Joinable<Input<E, Name>, E["encoding"][Name & keyof E["encoding"]]>
+  : Input<E, Name>;
 type Output<E extends Endpoint> = "response" extends keyof E ? OutputOf<NonNullable<E["response"]>> : unknown;
 
 interface Abortable {
@@ -46,10 +62,10 @@ interface AnyHeaders {
 
 type Call<E extends Endpoint, Prefix extends string> = Abortable &
   ("params" extends keyof E
-    ? Part<"params", Input<E, "params">, {}>
+    ? Part<"params", Given<E, "params">, {}>
     : PathParams<`${Prefix}/${"path" extends keyof E ? E["path"] : ""}`>) &
-  ("query" extends keyof E ? Part<"query", Input<E, "query">, {}> : unknown) &
-  ("headers" extends keyof E ? Part<"headers", Input<E, "headers"> & OtherHeaders, {}> : AnyHeaders) &
+  ("query" extends keyof E ? Part<"query", Given<E, "query">, {}> : unknown) &
+  ("headers" extends keyof E ? Part<"headers", Given<E, "headers"> & OtherHeaders, {}> : AnyHeaders) &
   ("body" extends keyof E ? Part<"body", Input<E, "body">, undefined> : unknown);
 
 type Produced<Type, Data> = Type extends `text/event-stream${string}`
@@ -69,7 +85,9 @@ type DataOf<E extends Endpoint> = E extends { produces: string }
 type Declared<Errors> = Errors extends readonly (new (...args: never) => infer Problem)[] ? Problem : never;
 type ProblemOf<E extends Endpoint> = "errors" extends keyof E ? ProblemError | Declared<E["errors"]> : ProblemError;
 
-type Method<Given, Result> = {} extends Given ? (call?: Given) => Promise<Result> : (call: Given) => Promise<Result>;
+type Method<Argument, Result> = {} extends Argument
+  ? (call?: Argument) => Promise<Result>
+  : (call: Argument) => Promise<Result>;
 
 type Methods<Endpoints extends Contract["endpoints"], Prefix extends string> = {
   readonly [Name in keyof Endpoints]: Method<

@@ -22,7 +22,8 @@ const FIXED = ["params", "query", "headers", "cookies", "produces"] as const;
 const DISPOSITION = "Content-Disposition";
 
 function checkEndpoint(endpoint: Endpoint, owner: string): void {
-  checkOptions(owner, endpoint, WIRE_FIELDS);
+  // `encoding` is for the client of an `openApiContract`.
+  checkOptions(owner, endpoint, `${WIRE_FIELDS}, encoding`);
   if (typeof endpoint.method !== "string" || typeof (endpoint.path ?? "") !== "string")
     throw new TypeError(`${owner} needs a method, and a path that is text.`);
   if (endpoint.type && !endpoint.body) throw new TypeError(`${owner} has a type, but no body.`);
