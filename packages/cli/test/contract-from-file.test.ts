@@ -84,6 +84,7 @@ describe("an OpenAPI 3.0 file as people have them", () => {
       "#/components/schemas/Endless/oneOf",
       "#/components/schemas/Narrowed/allOf/1/not",
       "#/components/schemas/odd-names",
+      "#/components/schemas/odd-names/properties/$ref/maximum",
       "#/components/schemas/odd-names/properties/python/pattern",
       "#/paths/~1pets/get/parameters/1",
       "#/paths/~1pets/get/parameters/3/schema/default",

@@ -1,6 +1,8 @@
 import { STATUS_CODES } from "node:http";
+import { isOurs } from "../openapi/endpoints.js";
 import type { Document } from "../openapi/model.js";
 import { isTarget } from "../openapi/places.js";
+import { encodingOf } from "./endpoint/encoding.js";
 import { contractEndpointsOf, type ContractEndpoint } from "./endpoint/endpoint.js";
 import { isWildcard } from "./endpoint/parameters.js";
 import { commonPrefix, routePath } from "./endpoint/path.js";
@@ -8,6 +10,7 @@ import type { Problem } from "./endpoint/problems.js";
 import type { Documented } from "./endpoint/responses.js";
 import { Gaps } from "./gaps.js";
 import { Declarations, titleOf } from "./schema/declarations.js";
+import { uniteSubtypes } from "./schema/subtypes.js";
 import { definitionsIn, type Definition } from "./schema/shape.js";
 import { fieldCode, schemaCode } from "./schema/valibot.js";
 import { braces, call, list, print, type Code } from "./text/layout.js";
@@ -54,11 +57,13 @@ function aboutOf({ info, servers }: Document): string {
 class ContractFile {
   readonly #names = new Names(RESERVED);
   readonly #schemas: Declarations;
+  readonly #isForeign: boolean;
   /** The name of each constant, by its code. */
   readonly #problems = new Map<string, string>();
   readonly #answers = new Map<string, string>();
 
-  constructor(endpoints: readonly ContractEndpoint[], gaps: Gaps) {
+  constructor(endpoints: readonly ContractEndpoint[], gaps: Gaps, isForeign: boolean) {
+    this.#isForeign = isForeign;
     this.#schemas = new Declarations(endpoints.flatMap(definitionsOf), this.#names, gaps);
   }
 
@@ -105,6 +110,7 @@ class ContractFile {
     const wildcards = new Set(source.operation.parameters.filter(isWildcard).map(({ name }) => name));
     const path = routePath(source.path.slice(prefix.length), wildcards);
     const schemas = this.#schemas;
+    const { styles, fieldStyles, accept, redirects } = endpoint;
     const fields = properties({
       method: quoted(source.method),
       path: /^\/?$/.test(path) ? undefined : quoted(path),
@@ -117,10 +123,16 @@ class ContractFile {
       response: response && fieldCode(response, schemas),
       status: status === undefined ? undefined : literal(status),
       produces: produces && quoted(produces),
+      encoding: this.#isForeign ? encodingOf({ ...styles, body: fieldStyles, accept, redirects }) : undefined,
       errors: errors.length ? list([...new Set(errors.map((problem) => this.#problem(problem)))]) : undefined,
       docs: this.#docs(endpoint),
     });
     return property(endpoint.name, braces(fields));
+  }
+
+  /** The function that makes the contract. */
+  get maker(): string {
+    return this.#isForeign ? "openApiContract" : "contract";
   }
 
   text(contract: Code): string {
@@ -131,7 +143,7 @@ class ContractFile {
       print(contract),
     ];
     const imports = [
-      `import { contract${this.#problems.size ? ", problemType" : ""} } from "@di-http/contract";`,
+      `import { ${this.maker}${this.#problems.size ? ", problemType" : ""} } from "@di-http/contract";`,
       ...(blocks.some((block) => /\bv\.\w+\(/.test(block)) ? ['import * as v from "valibot";'] : []),
     ];
     return `${[[HEADING, ...imports].join("\n"), ...blocks].join("\n\n")}\n`;
@@ -146,13 +158,15 @@ export interface Written {
 }
 
 /** The module that holds a linked document's contract. */
-export function writeContract(document: Document): Written {
+export function writeContract(document: Document, { bigint = false } = {}): Written {
   const gaps = new Gaps();
-  const endpoints = contractEndpointsOf(document, gaps);
+  const isForeign = !isOurs(document);
+  uniteSubtypes(document, gaps);
+  const endpoints = contractEndpointsOf(document, gaps, { isForeign, bigint: bigint && isForeign });
   const prefix = commonPrefix(endpoints.map(({ source }) => source.path));
-  const file = new ContractFile(endpoints, gaps);
+  const file = new ContractFile(endpoints, gaps, isForeign);
   const entries = endpoints.map((endpoint) => [credentialsOf(endpoint, document), file.endpoint(endpoint, prefix)]);
-  const contract = call("contract", quoted(routePath(prefix || "/")), braces(entries, { isTall: true }));
+  const contract = call(file.maker, quoted(routePath(prefix || "/")), braces(entries, { isTall: true }));
   const code = file.text([aboutOf(document), "export const Api = ", contract, ";"]);
   return { code, endpoints: endpoints.length, gaps: gaps.all() };
 }

@@ -29,10 +29,10 @@ async function documentInFile(from: string, values: SourceValues): Promise<Docum
 }
 
 /** A user's file has not been validated, so it may be of any shape. */
-async function written(document: Document, name: string): Promise<Written> {
+async function written(document: Document, name: string, bigint?: boolean): Promise<Written> {
   const { writeContract } = await loadWriter();
   try {
-    return writeContract(document);
+    return writeContract(document, { bigint });
   } catch (error) {
     throw new Failure(`Cannot write a contract from ${name}. Is it valid OpenAPI? ${String(error)}`, { cause: error });
   }
@@ -57,17 +57,20 @@ export const contract = command({
   flags: {
     from: { value: "file", help: "An OpenAPI 3.0 or 3.1 file, in YAML or JSON, in place of the app" },
     output: { short: "o", value: "file", help: "api.ts by default; - for standard output" },
+    bigint: { help: "With --from: an int64 that a number cannot hold is a bigint, and is not refused" },
     check: { help: "Write nothing, and fail if the file is out of date" },
   },
   async run(values) {
-    const { from, output = "api.ts", check } = values;
+    const { from, output = "api.ts", check, bigint } = values;
+    if (bigint && from === undefined)
+      throw new UsageFailure("--bigint is for the int64 of a file, so it needs --from.");
     if (check && output === "-") throw new UsageFailure("--check compares with a file, so --output cannot be -.");
     if (output !== "-" && !/(?<!\.d)\.m?ts$/.test(output))
       throw new UsageFailure(`A contract is TypeScript, so --output is a .ts or .mts file, not ${output}.`);
     const document = await (from === undefined ? documentOfApp(values, output) : documentInFile(from, values));
 
     const name = from ?? "the app's document";
-    const { code, endpoints, gaps } = await written(document, name);
+    const { code, endpoints, gaps } = await written(document, name, bigint);
     for (const gap of gaps) warn(gap);
     if (!endpoints) throw new Failure(`There is no operation to write in ${name}.`);
     if (check) return requireCurrent(output, code);

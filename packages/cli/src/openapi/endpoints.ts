@@ -47,3 +47,17 @@ export function declaresSuccess({ responses = {} }: Operation): boolean {
   const schema = responses[200]?.content?.["application/json"]?.schema;
   return !(204 in responses && schema && !Object.keys(schema).length);
 }
+
+/** Before di-http marked its documents, the wording of an operation's last answer was the only sign. */
+const hasOurWording = ({ responses }: Operation): boolean =>
+  /^Any other (?:error|answer)$/.test(responses?.default?.description ?? "");
+
+const isMarked = (document: Document): boolean => document["x-generator"] === "di-http";
+
+/** Whether di-http wrote the document, so that its server reads di-http's own spellings too. */
+export const isOurs = (document: Document): boolean =>
+  isMarked(document) || endpointsOf(document).some(({ operation }) => hasOurWording(operation));
+
+/** Whether an operation is a di-http route with no schema. In an unmarked document, such a route has no 400. */
+export const isUnchecked = (operation: Operation, document: Document): boolean =>
+  !!operation["x-unchecked"] || (!isMarked(document) && hasOurWording(operation) && !(400 in operation.responses!));

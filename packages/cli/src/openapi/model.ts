@@ -23,11 +23,16 @@ export interface SchemaObject {
   [keyword: string]: unknown;
 }
 
+export interface FieldEncoding extends Pick<Parameter, "style" | "explode" | "allowReserved"> {
+  contentType?: string;
+  headers?: object;
+}
+
 export interface Media {
   schema?: Schema;
   itemSchema?: Schema;
   /** How each field of a form is written. */
-  encoding?: Record<string, Pick<Parameter, "style" | "explode">>;
+  encoding?: Record<string, FieldEncoding | null>;
 }
 
 export type Content = Record<string, Media | null>;
@@ -39,6 +44,7 @@ export interface Parameter {
   required?: boolean;
   style?: string;
   explode?: boolean;
+  allowReserved?: boolean;
   schema?: Schema;
   content?: Content;
 }
@@ -66,6 +72,8 @@ export interface Operation {
   servers?: Server[];
   /** Ours, on a route with `@Hidden`. */
   "x-hidden"?: true;
+  /** Ours, on a route that has path parameters and no schema. */
+  "x-unchecked"?: true;
 }
 
 export interface Server {
@@ -83,6 +91,7 @@ export interface SecurityScheme {
 export const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"] as const;
 
 export interface Document {
+  "x-generator"?: string;
   info?: { title?: string; version?: string };
   webhooks?: object;
   servers?: Server[];
@@ -91,5 +100,5 @@ export interface Document {
     string,
     Partial<Record<(typeof METHODS)[number], Operation>> & Pick<Operation, "parameters" | "servers">
   >;
-  components?: { securitySchemes?: Record<string, SecurityScheme> };
+  components?: { schemas?: Record<string, Schema>; securitySchemes?: Record<string, SecurityScheme> };
 }

@@ -5,6 +5,8 @@ export interface Place {
   /** Empty for the document itself. */
   readonly file: string;
   readonly keys: readonly string[];
+  /** What to call the part, where another has taken its name. */
+  readonly title?: string;
 }
 
 const places = new WeakMap<object, Place>();
@@ -17,6 +19,9 @@ export function notePlaces(data: unknown, file: string, keys: readonly string[] 
   for (const [key, child] of Object.entries(data)) notePlaces(child, file, [...keys, key]);
   return data;
 }
+
+/** For a part that is made in place of another. */
+export const setPlace = (node: object, place: Place): void => void places.set(node, place);
 
 export const noteTarget = (node: object): void => void targets.add(node);
 

@@ -3,12 +3,26 @@ import { parse } from "yaml";
 import { Failure, shown } from "../failure.js";
 import { readText } from "../files/read.js";
 import { isNode, type Document, type Node } from "./model.js";
-import { notePlaces, noteTarget } from "./places.js";
+import { notePlaces, noteTarget, placeOf } from "./places.js";
 
 /** Their contents are the user's data, in which `$ref` means nothing. */
 const DATA = /^(?:examples?|enum|const|x-.*)$/;
 /** Their keys are names that the user chose, not keywords. */
 const NAMES = /^(?:properties|headers|schemas|\$defs)$/;
+/** Keywords that take a number, and those that take a boolean. Many documents put either in quotes. */
+const NUMERIC = /^(?:m(?:in|ax)(?:imum|Length|Items|Properties)|exclusiveM(?:in|ax)imum|multipleOf)$/;
+const BOOLEAN =
+  /^(?:required|nullable|readOnly|writeOnly|uniqueItems|explode|allowReserved|deprecated|additionalProperties|exclusiveM(?:in|ax)imum)$/;
+
+function unquoted(keyword: string, value: unknown): unknown {
+  if (typeof value !== "string") return value;
+  if (BOOLEAN.test(keyword) && /^(?:true|false)$/i.test(value)) return value.toLowerCase() === "true";
+  return NUMERIC.test(keyword) && /^\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?\s*$/i.test(value) ? Number(value) : value;
+}
+
+/** A schema's `default` is data. Among an operation's responses, it is a response. */
+const holdsData = (node: Node, key: string): boolean =>
+  DATA.test(key) || (key === "default" && ("type" in node || placeOf(node).keys.at(-2) === "properties"));
 
 /** A JSON or YAML file. */
 export function readData(file: string): unknown {
@@ -68,7 +82,8 @@ export function link(root: unknown, rootFile = "the app's document"): Document {
   const document = follow(root, rootFile, false) as Document;
   for (const [node, [file, holdsNames]] of queue)
     for (const [key, child] of Object.entries(node))
-      if (holdsNames || !DATA.test(key)) node[key] = follow(child, file, !holdsNames && NAMES.test(key));
+      if (holdsNames) node[key] = follow(child, file, false);
+      else if (!holdsData(node, key)) node[key] = follow(unquoted(key, child), file, NAMES.test(key));
   return document;
 }
 

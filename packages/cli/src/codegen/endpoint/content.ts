@@ -1,5 +1,5 @@
 import type { Content, Media, Schema } from "../../openapi/model.js";
-import { partsOf, saidBy } from "../schema/parts.js";
+import { partsOf, saidBy, schemasOfField } from "../schema/parts.js";
 import type { Gaps } from "../gaps.js";
 
 export const JSON_TYPE = "application/json";
@@ -10,6 +10,8 @@ export const EVENTS = "text/event-stream";
 export interface Medium {
   /** In lower case, with no parameters and no `*`. */
   readonly type: string;
+  /** As the document has it. */
+  readonly declared: string;
   readonly schema: Schema | undefined;
   readonly encoding: Media["encoding"];
 }
@@ -35,13 +37,25 @@ function concrete(given: string, schema: Schema | undefined): string {
   return isBinary(schema) || !/^(?:\*|application)\//.test(type) ? BYTES : JSON_TYPE;
 }
 
+/** An item of an event stream is a whole event, of which an endpoint describes the data. */
+function itemOf(type: string, item: Schema | undefined): Schema | undefined {
+  return (type.startsWith(EVENTS) ? schemasOfField(partsOf([item]), "data")[0] : undefined) ?? item;
+}
+
+/** The media type with its parameters, such as a version, but for a charset. */
+export const withParameters = ({ type, declared }: Medium): string =>
+  type + declared.replace(/^[^;]*/, "").replace(/\s*;\s*charset=[^;]*/i, "");
+
 /** An endpoint has one media type each way. */
 export function mediumOf(content: Content | undefined, gaps: Gaps): Medium | undefined {
   const media = Object.entries(content ?? {}).map(([type, each]) => ({
     type: concrete(type, each?.schema),
-    schema: each?.itemSchema ?? each?.schema,
+    declared: type.trim(),
+    schema: itemOf(type, each?.itemSchema) ?? each?.schema,
     encoding: each?.encoding,
   }));
+  // A type that is named goes before a range that would stand for the same type.
+  media.sort((a, b) => Number(a.declared.includes("*")) - Number(b.declared.includes("*")));
   const chosen = PREFERRED.map((pattern) => media.find(({ type }) => pattern.test(type))).find(Boolean);
   const others = new Set(media.map(({ type }) => type).filter((type) => type !== chosen!.type));
   if (others.size)

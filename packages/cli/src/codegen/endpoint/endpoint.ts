@@ -1,7 +1,7 @@
 import { endpointsOf, keyOf, type Endpoint } from "../../openapi/endpoints.js";
 import { isNode, type Document } from "../../openapi/model.js";
 import type { Gaps } from "../gaps.js";
-import { SchemaReader } from "../schema/reader.js";
+import { SchemaReader, type ReaderOptions } from "../schema/reader.js";
 import { isIdentifier, Names, pascalCase } from "../text/names.js";
 import { bodyOf, type Body } from "./body.js";
 import { parametersOf, type Parameters } from "./parameters.js";
@@ -59,18 +59,30 @@ function noteLeftOut(document: Document, endpoints: readonly Endpoint[], gaps: G
       gaps.add("OpenAPI 3.1 has no such method, so it is left out.", item, key);
 }
 
-export function contractEndpointsOf(document: Document, gaps: Gaps): ContractEndpoint[] {
+/** What the client cannot send as the document says. */
+function noteUnsendable(document: Document, endpoints: readonly Endpoint[], gaps: Gaps): void {
+  for (const { method, path, written } of endpoints) {
+    if (method === "TRACE") gaps.add("fetch refuses to send TRACE, so a client cannot call this.", written);
+    if (/\/\/|\/\.\.?(?:\/|$)/.test(path)) gaps.add("An empty segment, . and .. are not sent as they stand.", written);
+  }
+  for (const scheme of Object.values(document.components?.securitySchemes ?? {}))
+    if (scheme?.type === "apiKey" && scheme.in === "query")
+      gaps.add("The client adds no key to a query. Give it a `fetch` that does.", scheme);
+}
+
+export function contractEndpointsOf(document: Document, gaps: Gaps, options: ReaderOptions): ContractEndpoint[] {
   const endpoints = routable(endpointsOf(document), gaps);
   noteLeftOut(document, endpoints, gaps);
+  if (options.isForeign) noteUnsendable(document, endpoints, gaps);
   const names = namesOf(endpoints);
-  const reader = new SchemaReader(gaps);
+  const reader = new SchemaReader(gaps, options);
   const [request, response] = [reader.reading("request"), reader.reading("response")];
   const ids = endpoints.map(({ operation }) => operation.operationId);
   return endpoints.map((source, at) => ({
     name: names[at]!,
     operationId: ids[at] === derivedId(source) || ids.indexOf(ids[at]) < at ? undefined : ids[at],
     source,
-    ...parametersOf(source, request),
+    ...parametersOf(source, document, request),
     ...bodyOf(source, request),
     ...answersOf(source, response),
   }));

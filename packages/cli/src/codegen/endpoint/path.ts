@@ -25,9 +25,14 @@ export function routePath(template: string, wildcards: ReadonlySet<string> = new
   return pieces.join("");
 }
 
-/** The segments that all the templates start with, short of a parameter. */
+/** The segments that all the templates start with, short of a parameter. A last slash keeps its segment beside it. */
 export function commonPrefix(templates: readonly string[]): string {
-  const [first = [], ...others] = templates.map((template) => template.split("/").slice(1));
+  const [first = [], ...others] = templates.map((template) =>
+    template
+      .replace(/\/[^/]+\/$/, "/")
+      .split("/")
+      .slice(1),
+  );
   const end = first.findIndex(
     (segment, at) => !/^[^{}]+$/.test(segment) || others.some((segments) => segments[at] !== segment),
   );

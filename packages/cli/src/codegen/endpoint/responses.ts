@@ -5,7 +5,17 @@ import { isTarget } from "../../openapi/places.js";
 import { partsOf, saidBy } from "../schema/parts.js";
 import { resolved, type Field, type Shape } from "../schema/shape.js";
 import type { Reading } from "../schema/structures.js";
-import { BYTES, EVENTS, isBinary, isJson, JSON_TYPE, mediumOf, PROBLEM, type Medium } from "./content.js";
+import {
+  BYTES,
+  EVENTS,
+  isBinary,
+  isJson,
+  JSON_TYPE,
+  mediumOf,
+  PROBLEM,
+  withParameters,
+  type Medium,
+} from "./content.js";
 import { formsOf, hasOwnFields, problemOf, type Problem } from "./problems.js";
 
 /** An answer that only the document speaks of. */
@@ -18,9 +28,13 @@ interface Success {
   readonly response?: Field;
   readonly status?: number;
   readonly produces?: string;
+  /** What to ask for, where that is a range or has parameters. */
+  readonly accept?: string;
 }
 
 export interface Answers extends Success {
+  /** It is a POST that a redirect may answer. */
+  readonly redirects: boolean;
   readonly errors: readonly Problem[];
   readonly documented: ReadonlyMap<string, Documented>;
 }
@@ -66,12 +80,16 @@ function successOf(status: number, { content }: Response, mayBeEmpty: boolean, r
   const medium = mediumOf(content, reading.gaps);
   // A handler that returns nothing answers 204, so an empty 200 is left to the handler.
   if (!medium) return status === 200 ? {} : { response: { shape: { kind: "undefined" }, isOptional: false }, status };
+  const accept = medium.declared.includes("*")
+    ? medium.declared.replace(/^application\/\*\+json.*/, JSON_TYPE)
+    : withParameters(medium);
   const produces = medium.type === JSON_TYPE ? undefined : medium.type;
   const shape = shapeOf(medium, reading) ?? (produces && status === 200 ? undefined : { kind: "unknown" });
   return {
     response: shape && { shape, isOptional: mayBeEmpty },
     status: status === 200 ? undefined : status,
     produces,
+    accept: accept === medium.type ? undefined : accept,
   };
 }
 
@@ -94,7 +112,7 @@ function isUsual(description: string, status: string, problems: readonly Problem
 }
 
 /** The lowest success is the endpoint's `response`, and problem types are its `errors`. The rest is only documented. */
-export function answersOf({ operation, written }: Endpoint, reading: Reading): Answers {
+export function answersOf({ method, operation, written }: Endpoint, reading: Reading): Answers {
   const given = Object.entries(operation.responses ?? {});
   const responses = new Map(given.filter(([status, each]) => isNode(each) && STATUS.test(status)));
   if (!declaresSuccess(operation) && AUTOMATIC.test(responses.get("204")?.description ?? ""))
@@ -103,6 +121,14 @@ export function answersOf({ operation, written }: Endpoint, reading: Reading): A
   const main =
     statuses.find((status) => status.startsWith("2")) ??
     (given.length === 1 && statuses[0] === "default" ? "default" : undefined);
+  const redirect = statuses.find((status) => /^3(?:0[12378]|XX)$/i.test(status));
+  if (redirect && reading.isForeign && !main)
+    reading.gaps.add(
+      "fetch follows a redirect, so a call gives the answer that it leads to.",
+      written,
+      "responses",
+      redirect,
+    );
   const mayBeEmpty = main === "200" && responses.has("204");
   const success = main ? successOf(Number(main) || 200, responses.get(main)!, mayBeEmpty, reading) : {};
   const errors: Problem[] = [];
@@ -114,6 +140,21 @@ export function answersOf({ operation, written }: Endpoint, reading: Reading): A
       ? errorOf(status, source, reading)
       : { problems: [], isCovered: status === main || !Object.keys(source.content ?? {}).length };
     errors.push(...problems);
+    const isEmptyToo = isCovered && status !== main && status.startsWith("2") && !(mayBeEmpty && status === "204");
+    if (
+      reading.isForeign &&
+      isEmptyToo &&
+      success.response &&
+      !success.response.isOptional &&
+      success.response.shape.kind !== "undefined"
+    )
+      reading.gaps.addAlike(
+        status,
+        "This success has no body, so `data` is undefined, though its type does not say so.",
+        written,
+        "responses",
+        status,
+      );
     const description = String(source.description ?? "");
     if (isCovered && AUTOMATIC.test(description)) continue;
     const fields = {
@@ -134,5 +175,9 @@ export function answersOf({ operation, written }: Endpoint, reading: Reading): A
     if (saysMore || !(isDeclared || problems.length))
       documented.set(status === main ? String(Number(main) || 200) : status, { source, fields });
   }
-  return { ...success, errors, documented };
+  const redirects = method === "POST" && statuses.some((status) => /^3(?:0[123]|XX)$/i.test(status));
+  // A type is asked for even where nothing is known of its schema.
+  const isUnasked =
+    !success.response && !success.produces && !!main && !!Object.keys(responses.get(main)!.content ?? {}).length;
+  return { ...success, accept: success.accept ?? (isUnasked ? JSON_TYPE : undefined), redirects, errors, documented };
 }

@@ -78,15 +78,31 @@ function multiplesOf(step: number): Action[] {
   ];
 }
 
-export function numberOf(isInteger: boolean, parts: Parts): Shape {
+export const isInt64 = (parts: Parts): boolean =>
+  saidBy(parts, "format").some((format) => /^(?:[su]?int64|s?fixed64|long)$/.test(String(format)));
+
+/** Another server's integer may be longer than a number holds. `v.safeInteger` has both sides refuse it, and not round it. */
+export function numberOf(
+  isTypedInteger: boolean,
+  parts: Parts,
+  { isForeign, gaps }: { isForeign: boolean; gaps: Gaps },
+): Shape {
+  const isInteger = isTypedInteger || (isForeign && isInt64(parts));
+  const decimal = parts.find(({ format }) => /^(?:big-?)?decimal/i.test(String(format)));
+  if (decimal && isForeign)
+    gaps.add("A number holds about 15 digits, so a longer decimal is rounded.", decimal, "format");
   const [low, high] = [Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER];
-  const isSafe = isInteger && parts.some(({ minimum, maximum }) => minimum === low || maximum === high);
+  const mayBeLong = isForeign && !saidBy(parts, "format").some((format) => /^u?int(?:8|16|32)$/.test(String(format)));
+  const isSafe = isInteger && (mayBeLong || parts.some(({ minimum, maximum }) => minimum === low || maximum === high));
   const steps = [...new Set(saidBy(parts, "multipleOf"))].filter((step): step is number => Number.isFinite(step));
   const bounds = [
     ...boundsOf("number", parts).filter(({ code }) => !isSafe || !(code as string).includes(`${high}`)),
     ...steps.flatMap(multiplesOf),
   ];
-  const whole = { code: isSafe ? "v.safeInteger()" : "v.integer()", passes: Number.isInteger };
+  const whole = {
+    code: isSafe ? "v.safeInteger()" : "v.integer()",
+    passes: isSafe ? Number.isSafeInteger : Number.isInteger,
+  };
   return { kind: "number", actions: isInteger ? [whole, ...bounds] : bounds };
 }
 
@@ -122,6 +138,10 @@ export function uniquenessOf(item: Shape, parts: Parts, gaps: Gaps): Action[] {
 }
 
 export function noteUnchecked(parts: Parts, gaps: Gaps): void {
+  const numeric = ["multipleOf", ...Object.values(BOUNDS).flatMap((bounds) => bounds!.map(([keyword]) => keyword))];
+  for (const part of parts)
+    for (const keyword of numeric.filter((each) => typeof part[each] === "string"))
+      gaps.add("This is no number, so it is not checked.", part, keyword);
   for (const part of parts)
     for (const keyword of Object.keys(part).filter((each) => UNCHECKED.test(each)))
       gaps.add("valibot has no such rule, so it is not checked.", part, keyword);

@@ -13,7 +13,8 @@ const PLUMBING =
 
 /** What the document calls a part: its key among the components, or else the words on the way to it. */
 export function titleOf(node: object): string {
-  const { file, keys } = placeOf(node);
+  const { file, keys, title } = placeOf(node);
+  if (title) return title;
   const isListed = /^(?:schemas|responses|definitions|\$defs)$/.test(keys.at(-2) ?? "schemas") && keys[0] !== "paths";
   if (isListed) return keys.at(-1) ?? basename(file).replace(/\.\w+$/, "");
   return pascalCase(keys.filter((key) => !PLUMBING.test(key)).join(" "));

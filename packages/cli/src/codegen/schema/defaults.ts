@@ -24,8 +24,11 @@ function uncheckedCode(value: unknown, shape: Shape): Code | undefined {
       return value === null ? "null" : undefined;
     case "values":
       return shape.values.includes(value as string) ? literal(value) : undefined;
-    case "date":
-      return typeof value === "string" && !Number.isNaN(Date.parse(value)) ? `new Date(${quoted(value)})` : undefined;
+    case "date": {
+      // A time with no offset is in UTC, and not in the zone of whoever loads the contract.
+      const text = typeof value === "string" ? value.replace(/^(\S+)[T ](\d\d:[\d:.]+)$/i, "$1T$2Z") : "";
+      return Number.isNaN(Date.parse(text)) ? undefined : `new Date(${quoted(text)})`;
+    }
     case "bigint":
       return !isNode(value) && /^-?\d+$/.test(String(value)) ? `${BigInt(value as string)}n` : undefined;
     case "union":

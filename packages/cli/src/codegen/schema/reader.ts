@@ -1,7 +1,7 @@
 import { isNode, type SchemaObject } from "../../openapi/model.js";
 import { isTarget } from "../../openapi/places.js";
 import type { Gaps } from "../gaps.js";
-import { metadataOf, noteUnchecked, numberOf, stringOf } from "./actions.js";
+import { isInt64, metadataOf, noteUnchecked, numberOf, stringOf } from "./actions.js";
 import { choicesIn, chosen, isChosenIn, isEndless, type Choice } from "./choices.js";
 import { childrenOf, isNothing, partsOf, rulesOf, saidBy, typesOf, valuesOf, type Parts } from "./parts.js";
 import { NEVER, union, UNKNOWN, type Definition, type Shape, type Side } from "./shape.js";
@@ -23,16 +23,29 @@ function annotated(shape: Shape, parts: Parts): Shape {
 function valuesShape(given: readonly unknown[], types: readonly string[] | undefined): Shape {
   // YAML reads `enum: [1, true]` as no text, whatever the type says.
   const isText = types?.every((type) => type === "string" || type === "null");
-  const values = given.filter((value) => value !== null).map((value) => (isText ? `${value as string}` : value));
+  const takesNoText = types && !types.includes("string");
+  const typed = (value: unknown): unknown => {
+    if (isText) return `${value as string}`;
+    const isQuoted =
+      takesNoText && typeof value === "string" && /^(?:true|false|-?(?:0|[1-9]\d*)(?:\.\d+)?)$/.test(value);
+    return isQuoted ? JSON.parse(value) : value;
+  };
+  const values = given.filter((value) => value !== null).map(typed);
   return union([
     values.length ? { kind: "values", values: values as string[] } : NEVER,
     given.includes(null) ? { kind: "null" } : NEVER,
   ]);
 }
 
+export interface ReaderOptions extends Pick<Reading, "isForeign"> {
+  /** An `int64` may be a bigint. */
+  readonly bigint?: boolean;
+}
+
 /** Turns a document's schemas into shapes. */
 export class SchemaReader {
   readonly #gaps: Gaps;
+  readonly #options: ReaderOptions;
   readonly #ids = new Map<SchemaObject, number>();
   readonly #sameOnBothSides = new Set<SchemaObject>();
   /** By the schemas that they were read from. One that is being read has no shape yet. */
@@ -41,13 +54,15 @@ export class SchemaReader {
   /** Named schemas are read in turn, since a chain of them may be deeper than the stack. */
   readonly #unread: (() => void)[] = [];
 
-  constructor(gaps: Gaps) {
+  constructor(gaps: Gaps, options: ReaderOptions) {
+    this.#options = options;
     this.#gaps = gaps;
   }
 
   /** The shapes that it gives are whole, down to the last definition that they name. */
   reading(side: Side): Reading {
-    const inner: Reading = { side, gaps: this.#gaps, shapeOf: (schemas) => this.#shapeOf(schemas, inner) };
+    const { isForeign } = this.#options;
+    const inner: Reading = { side, gaps: this.#gaps, isForeign, shapeOf: (schemas) => this.#shapeOf(schemas, inner) };
     const shapeOf = (schemas: readonly unknown[]): Shape => {
       const shape = inner.shapeOf(schemas);
       while (this.#unread.length) this.#unread.pop()!();
@@ -120,13 +135,18 @@ export class SchemaReader {
 
     const types = typesOf(parts);
     const values = valuesOf(parts);
+    if (values?.some((value) => Number.isInteger(value) && !Number.isSafeInteger(value)))
+      this.#gaps.add("A number cannot hold one of these values exactly, so that value is rounded.", parts[0]!);
     if (values && !values.some(isNode)) return valuesShape(values, types);
     if (values) this.#gaps.add("Only text, numbers and booleans are checked against a list of values.", parts[0]!);
     const isBigint = types?.includes("string") && saidBy(parts, "pattern").includes(DIGITS);
     const shapes = types?.map((type): Shape => {
       if (isBigint && (type === "string" || type === "integer")) return BIGINT;
       if (type === "string") return stringOf(parts, this.#gaps);
-      if (type === "number" || type === "integer") return numberOf(type === "integer", parts);
+      if (type === "number" || type === "integer") {
+        const number = numberOf(type === "integer", parts, reading);
+        return this.#options.bigint && isInt64(parts) ? union([number, BIGINT]) : number;
+      }
       if (type === "boolean" || type === "null") return { kind: type };
       if (type === "array") return arrayOf(parts, reading);
       if (type !== "object") {

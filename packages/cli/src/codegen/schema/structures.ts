@@ -9,6 +9,8 @@ import { NEVER, type Definition, type Field, type ObjectShape, type Shape, type 
 export interface Reading {
   readonly side: Side;
   readonly gaps: Gaps;
+  /** di-http did not write the document, so its server may be any. */
+  readonly isForeign: boolean;
   /** What fits all of some schemas. */
   shapeOf(schemas: readonly unknown[]): Shape;
 }
