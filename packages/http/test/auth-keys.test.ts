@@ -89,7 +89,6 @@ describe("a key that is of no use stops the app", async () => {
       ["a point off its curve", "publicKey", offCurve, /publicKey cannot verify any of .*: /],
       ["a key for encryption", "publicKey", { ...rsa.jwk, use: "enc" }, /publicKey cannot verify/],
       ["a CryptoKey that may not verify", "publicKey", cannotVerify, /publicKey cannot verify/],
-      ["a set with a broken key", "jwks", { keys: [first.jwk, offCurve] }, /jwks\.keys\[1\] cannot verify/],
       ["a set with a private key", "jwks", { keys: [ed.privateKey.export({ format: "jwk" })] }, /jwks\.keys\[0\]/],
       ["a set with no signing key", "jwks", { keys: [{ kty: "oct", k: "AAAA" }] }, /jwks cannot verify/],
     ])("%s", async (_, option, value, message) => {
@@ -120,6 +119,15 @@ describe("a key that is of no use stops the app", async () => {
 
   test.each([pem("PUBLIC KEY"), weak.pem])("with the reason as its cause: %#", async (publicKey) => {
     await expect(guardedBy({ publicKey }).app.start()).rejects.toHaveProperty("cause", expect.any(Error));
+  });
+
+  test("but a broken key beside a good one only gets a warning", async () => {
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    const { statusOf } = guardedBy({ jwks: { keys: [offCurve, first.jwk, weak.jwk] } });
+    const statuses = [await statusOf(signedBy(first)), await statusOf(signedBy(second))];
+    expect(statuses).toEqual([200, 401]);
+    expect(warn.mock.calls.flat()).toEqual([0, 2].map((at) => expect.stringContaining(`jwks.keys[${at}] cannot`)));
+    warn.mockRestore();
   });
 
   test("but a set may also hold keys for other uses", async () => {

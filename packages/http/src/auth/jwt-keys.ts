@@ -1,3 +1,4 @@
+import { warn } from "@di-http/core/internal";
 import type { CryptoKey, JSONWebKeySet, JWK, JWTVerifyGetKey } from "jose";
 import { JWKSNoMatchingKey } from "jose/errors";
 import { createLocalJWKSet } from "jose/jwks/local";
@@ -70,13 +71,13 @@ async function publicKey(given: string | JWK | CryptoKey, algorithms: readonly s
   return find;
 }
 
-/** A set may hold keys for other uses, but none that is broken, and at least one that fits. */
+/** A set may hold keys for other uses, but needs one that fits. A broken key beside that one gets a warning. */
 async function listedKeys(set: JSONWebKeySet, algorithms: readonly string[]): Promise<JWTVerifyGetKey> {
   const trials = await Promise.all(set.keys.map((key) => tryOut(createLocalJWKSet({ keys: [key] }), algorithms)));
-  const broken = trials.findIndex(({ fault }) => fault);
-  if (broken >= 0) throw unfit(`jwks.keys[${broken}]`, algorithms, trials[broken]!.fault);
-  if (!trials.some(({ alg }) => alg)) throw unfit("jwks", algorithms);
-  return createLocalJWKSet(set);
+  const faults = trials.flatMap(({ fault }, at) => (fault ? [unfit(`jwks.keys[${at}]`, algorithms, fault)] : []));
+  if (!trials.some(({ alg }) => alg)) throw faults[0] ?? unfit("jwks", algorithms);
+  for (const { message } of faults) warn(`${message} That key is ignored.`);
+  return createLocalJWKSet({ keys: set.keys.filter((_, at) => !trials[at]!.fault) });
 }
 
 const fixed = (find: JWTVerifyGetKey): Keys => ({ find, edition: () => find });
