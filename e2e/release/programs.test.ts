@@ -1,0 +1,13 @@
+// What a release accepted stays accepted. Each fixture is a program that compiles and passes on its own release, so it
+// is never edited: if one fails here, mend the packages.
+import { expect, test } from "vitest";
+import { compileAndRun, TOOLCHAINS } from "../../test/support/compile.js";
+
+const cases = ["1072715", "24e3738"].flatMap((release) =>
+  TOOLCHAINS.filter(({ compiler }) => compiler === "tsc").map((toolchain) => [release, toolchain.dialect, toolchain]),
+);
+
+test.each(cases)("a program for %s type-checks and runs, with %s decorators", async (release, _, toolchain) => {
+  const program = new URL(`fixtures/program-${release}.ts`, import.meta.url);
+  expect(await compileAndRun(program, toolchain)).toBe("passed\n");
+});
