@@ -81,6 +81,15 @@ export class OutputController {
     return ResponseEntity.ok().cookie("c", query.value, { httpOnly: true, sameSite: "lax", maxAge: 60 }).body("set");
   }
 
+  @GET("/doubtful-cookies")
+  doubtfulCookies() {
+    const session = { name: "sid", maxAge: NaN, httpOnly: true };
+    return ResponseEntity.ok()
+      .cookie(session.name, "1", session)
+      .cookie("b", "2", { sameSite: "none", secure: false })
+      .body("set");
+  }
+
   @GET("/cookies")
   cookies() {
     return ResponseEntity.ok()

@@ -34,6 +34,7 @@ export const output: Row[] = [
   ["a header cannot hold what no host can send", given("header", "日"), logged(/^error: .*X-Echo/)],
   ["a cookie with options", given("cookie", "1"), ok("set", { cookies: ["c=1; Max-Age=60; Path=/; HttpOnly; SameSite=Lax"] })],
   ["a cookie cannot be split", given("cookie", "é; Domain=evil\r\n"), ok("set", { cookies: ["c=%C3%A9%3B%20Domain%3Devil%0D%0A; Max-Age=60; Path=/; HttpOnly; SameSite=Lax"] })],
+  ["cookies with doubtful options", get("/output/doubtful-cookies"), ok("set", { cookies: ["sid=1; Path=/; HttpOnly", "b=2; Path=/; SameSite=None"] })],
   ["several cookies", get("/output/cookies"), ok("set", { cookies: ["a=1; Path=/; Expires=Thu, 01 Jan 1970 00:00:00 GMT", "b=2; Path=/"] })],
 
   ["a redirect", given("redirect", "/a?b=c%20d"), redirect(302, "/a?b=c%20d")],

@@ -1,4 +1,4 @@
-import { warnOfTypos } from "@di-http/core/internal";
+import { warn, warnOfTypos } from "@di-http/core/internal";
 import { NAME } from "../protocol/headers.js";
 
 export interface CookieOptions {
@@ -23,12 +23,10 @@ function secondsOf(maxAge: number): number {
   return Math.abs(seconds) >= 1e21 ? Math.sign(seconds) * LONGEST_AGE : seconds;
 }
 
-/** A `Set-Cookie` value. The cookie's value is percent-encoded; a cookie that could be split, or that browsers would drop, is refused. */
+/** A `Set-Cookie` value. The cookie's value is percent-encoded, and a name or an option that could split it is refused. */
 export function formatCookie(name: string, value: string, options: CookieOptions = {}): string {
   warnOfTypos("cookie", options, "path, domain, maxAge, expires, httpOnly, secure, partitioned, sameSite");
-  const refuse = (fault: string): never => {
-    throw new TypeError(`The cookie ${JSON.stringify(name)} ${fault}.`);
-  };
+  const describe = (fault: string): string => `The cookie ${JSON.stringify(name)} ${fault}.`;
   const { maxAge, domain, expires, partitioned, sameSite } = options;
   const path = options.path ?? "/";
   const needsSecure = /^__(secure|host|http)-/i.test(name) || !!partitioned || sameSite?.toLowerCase() === "none";
@@ -48,13 +46,13 @@ export function formatCookie(name: string, value: string, options: CookieOptions
   }).flatMap(([key, given]) => (given === true ? key : given || given === 0 ? `${key}=${given}` : []));
 
   if (!NAME.test(name) || /[^ -:<-~]/.test(attributes.join()))
-    refuse("has a character in its name or options that cannot be sent");
-  if (isNaN(maxAge ?? 0) || isNaN(Number(expires ?? 0))) refuse("has a maxAge or expires that is not valid");
-  if (/[:/]/.test(domain ?? "")) refuse("has a domain that is not a bare host name");
-  if (needsSecure && !secure) refuse("must be secure, or browsers drop it");
-  if (needsHttpOnly && !httpOnly) refuse("must be httpOnly, or browsers drop it");
-  if (/^__host-/i.test(name) && (domain || path !== "/"))
-    refuse("must have no domain and the path /, or browsers drop it");
-  if (pair.length - "=".length > 4096) refuse("must be at most 4096 bytes, or browsers drop it");
+    throw new TypeError(describe("has a character in its name or options that cannot be sent"));
+  if (isNaN(maxAge ?? 0) || isNaN(Number(expires ?? 0))) warn(describe("has a maxAge or expires that is not valid"));
+  const demand = (rule: string): void => warn(describe(`must ${rule}, or browsers drop it`));
+  if (/[:/]/.test(domain ?? "")) demand("have a bare host name as its domain");
+  if (needsSecure && !secure) demand("be secure");
+  if (needsHttpOnly && !httpOnly) demand("be httpOnly");
+  if (/^__host-/i.test(name) && (domain || path !== "/")) demand("have no domain and the path /");
+  if (pair.length - "=".length > 4096) demand("be at most 4096 bytes");
   return [pair, ...attributes].join("; ");
 }
