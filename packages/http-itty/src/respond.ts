@@ -50,9 +50,9 @@ declare const FixedLengthStream: (new (length: number) => TransformStream<Uint8A
 
 /** Workers ignore `Content-Length`, and take a stream's length from this kind of stream alone. */
 function sized(stream: ReadableStream<Uint8Array>, { headers }: Reply): ReadableStream<Uint8Array> {
-  const length = Number(headers["content-length"]);
-  return length >= 0 && typeof FixedLengthStream === "function"
-    ? stream.pipeThrough(new FixedLengthStream(length))
+  const length = String(headers["content-length"]);
+  return /^\d{1,15}$/.test(length) && typeof FixedLengthStream === "function"
+    ? stream.pipeThrough(new FixedLengthStream(Number(length)))
     : stream;
 }
 

@@ -48,6 +48,9 @@ function fromResponse(response: Response): ResponseEntity {
   if (response.url || response.headers.has("date")) stale.push("connection");
   if (response.url && /^(gzip|br)$/.test(response.headers.get("content-encoding")!))
     stale.push("content-encoding", "content-length");
+  // Workers, whose responses alone have `webSocket`, ignore the length that a rewritten body takes over from upstream.
+  if (!response.url && response.body && response.headers.has("date") && "webSocket" in response)
+    stale.push("content-length");
   for (const name of stale) entity.setHeader(name, undefined);
   return entity;
 }
