@@ -14,6 +14,7 @@ import {
 import * as v from "valibot";
 
 const DIGITS = "0123456789";
+const VALIDATORS = { ETag: '"v2"', "Last-Modified": "Sun, 06 Nov 1994 08:49:37 GMT" };
 
 const stamp: MiddlewareFunction = async (_request, next) => (await next()).setHeader("Vary", "Accept");
 const envelop: MiddlewareFunction = async (_request, next) => {
@@ -90,6 +91,25 @@ export class RangedController {
   @Produces("text/plain")
   download() {
     return download(DIGITS, "digits.txt").headers({ ETag: 'W/"1"', "Last-Modified": new Date(0).toUTCString() });
+  }
+
+  @GET("/versioned")
+  @POST("/versioned")
+  @Use(stamp)
+  @Produces("text/plain")
+  versioned() {
+    return download(new Blob([DIGITS]), "digits.txt").headers(VALIDATORS);
+  }
+
+  @GET("/versioned-data")
+  versionedData() {
+    return ResponseEntity.ok().headers(VALIDATORS).body({ n: 1 });
+  }
+
+  @GET("/versioned-response")
+  @Produces("text/plain")
+  versionedResponse() {
+    return new Response(DIGITS, { headers: { ...VALIDATORS, "Content-Type": "text/plain" } });
   }
 
   @GET("/empty")

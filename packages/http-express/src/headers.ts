@@ -15,3 +15,10 @@ export function setHeaders(response: ServerResponse, headers: Reply["headers"]):
       );
   }
 }
+
+/** `compression` would pack a 206, whose `Content-Range` counts the bytes as they are. It heeds `no-transform`. */
+export function forbidTransform(response: ServerResponse): void {
+  const directives = [response.getHeader("cache-control") ?? []].flat().join(", ");
+  if (/\bno-transform\b/.test(directives)) return;
+  response.setHeader("cache-control", directives ? `${directives}, no-transform` : "no-transform");
+}

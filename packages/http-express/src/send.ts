@@ -3,7 +3,7 @@ import { isChunks, type Chunks, type Reply } from "@di-http/http/adapter";
 import { ignore, isPending, JSON_HEADERS, mediaTypeOf, type Soon, type Upgrade } from "@di-http/http/internal";
 import { isClosed, onClose } from "./client.js";
 import type { ExpressExchange } from "./exchange.js";
-import { setHeaders } from "./headers.js";
+import { forbidTransform, setHeaders } from "./headers.js";
 import { discardRest } from "./read.js";
 
 /** A length that is wrong would hang the client, or spill into the next response on its connection. */
@@ -99,6 +99,7 @@ function send(reply: Reply, exchange: ExpressExchange): void {
   }
   response.statusCode = status;
   setHeaders(response, headers);
+  if (status === 206) forbidTransform(response);
   if (isChunks(body)) return void pump(body, response, exchange);
   if (body !== undefined) response.setHeader("content-length", Buffer.byteLength(body));
   response.end(body);

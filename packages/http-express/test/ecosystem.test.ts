@@ -13,6 +13,7 @@ import {
   ResponseStatusError,
   sse,
 } from "@di-http/express";
+import { download } from "@di-http/http";
 import compression from "compression";
 import cookieParser from "cookie-parser";
 import cors from "cors";
@@ -39,6 +40,10 @@ class Sample {
   }
   @GET("/stream") async *stream() {
     for (let count = 0; count < 5; count++) yield LONG;
+  }
+  @GET("/file") file({ query }: HttpRequest) {
+    const content = query.as === "blob" ? new Blob([LONG]) : LONG;
+    return download(content, "long.txt", { type: "text/plain" }).setHeader("Cache-Control", query.cache as string);
   }
   @GET("/events") events(request: HttpRequest) {
     const left = new Promise((resolve) => contextOf(request).signal.addEventListener("abort", resolve));
@@ -136,6 +141,21 @@ onBothVersions(({ express, adapter, Sapling }) => {
       const events = (await send("/events")).body!.getReader();
       expect(Buffer.from((await events.read()).value).toString()).toBe("data: first\n\n");
       await events.cancel();
+    });
+
+    test("compression packs a whole file, and leaves a part as it is", async () => {
+      const { send } = await after(compression());
+      for (const [path, caching] of [
+        ["/file", "no-transform"],
+        ["/file?as=blob&cache=private", "private, no-transform"],
+      ] as const) {
+        expect((await send(path, { headers: { "accept-encoding": "gzip" } })).headers.get("content-encoding")).toBe(
+          "gzip",
+        );
+        const part = await send(path, { headers: { "accept-encoding": "gzip", range: "bytes=5-5004" } });
+        const told = ["content-encoding", "content-length", "cache-control"].map((name) => part.headers.get(name));
+        expect([part.status, ...told, await part.text()]).toEqual([206, null, "5000", caching, LONG.slice(5, 5005)]);
+      }
     });
 
     test("express-session keeps its state, and its cookie beside ours", async () => {

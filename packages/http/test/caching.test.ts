@@ -23,10 +23,13 @@ test("tagged data is serialized once, and data that cannot be is a logged 500", 
   expect([(await call("/")).status, errors.length]).toEqual([500, 1]);
 });
 
-test("a 304 closes the stream that it does not send", async () => {
+test.each([
+  [304, "if-none-match", '"1"'],
+  [412, "if-match", '"2"'],
+])("a %i closes the stream that it does not send", async (status, name, value) => {
   const cancel = vi.fn();
   const { call } = serving(() => new ResponseEntity(new ReadableStream({ cancel }), { ETag: '"1"' }));
-  expect((await call("/", { headers: { "if-none-match": '"1"' } })).status).toBe(304);
+  expect((await call("/", { headers: { [name]: value } })).status).toBe(status);
   await vi.waitFor(() => expect(cancel).toHaveBeenCalledOnce());
 });
 

@@ -1,7 +1,8 @@
 import type { Exchange } from "../pipeline/exchange.js";
 import { builtIn } from "../pipeline/middleware.js";
 import { bytesOf, type Content } from "../protocol/content.js";
-import { ResponseEntity } from "../response/entity.js";
+import type { ResponseEntity } from "../response/entity.js";
+import { applyPreconditions } from "../response/preconditions.js";
 import { toReply } from "../response/reply.js";
 import { isBlob, isStream, toEntity } from "../response/result.js";
 import type { MiddlewareFunction } from "../route/middleware.js";
@@ -48,22 +49,10 @@ function tagged(entity: ResponseEntity, exchange: Exchange): Soon<ResponseEntity
   return withTag(entity.body(bytes).setHeader("Content-Type", reply.headers["content-type"]), bytes);
 }
 
-/** `If-None-Match` compares weakly: a proxy that compresses may have put `W/` before the tag. */
-function matches(condition: string | undefined, tag: unknown): boolean {
-  if (!condition) return false;
-  return condition === "*" || condition.match(/"[^"]*"/g)?.includes(String(tag).replace(/^W\//, "")) === true;
-}
-
-function unlessHeld(entity: ResponseEntity, exchange: Exchange): ResponseEntity {
-  if (!matches(exchange.header("if-none-match"), entity.getHeader("etag"))) return entity;
-  // The body goes along so that a stream is closed. A 304 never sends it.
-  return new ResponseEntity(entity.getBody(), entity.getHeaders(), 304).setHeader("Content-Encoding", undefined);
-}
-
 function revalidate(result: unknown, exchange: Exchange): Soon<ResponseEntity> {
   const entity = toEntity(result);
   if (entity.getStatusCode() !== 200 || exchange.answered) return entity;
-  return after(tagged(entity, exchange), unlessHeld, exchange);
+  return after(tagged(entity, exchange), applyPreconditions, exchange);
 }
 
 /**
