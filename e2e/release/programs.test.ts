@@ -4,10 +4,10 @@ import { expect, test } from "vitest";
 import { compileAndRun, TOOLCHAINS } from "../../test/support/compile.js";
 
 const cases = ["1072715", "24e3738"].flatMap((release) =>
-  TOOLCHAINS.filter(({ compiler }) => compiler === "tsc").map((toolchain) => [release, toolchain.dialect, toolchain]),
+  TOOLCHAINS.filter(({ compiler }) => compiler === "tsc").map((toolchain) => ({ release, toolchain })),
 );
 
-test.each(cases)("a program for %s type-checks and runs, with %s decorators", async (release, _, toolchain) => {
+test.each(cases)("a program for $release type-checks and runs: $toolchain.name", async ({ release, toolchain }) => {
   const program = new URL(`fixtures/program-${release}.ts`, import.meta.url);
   expect(await compileAndRun(program, toolchain)).toBe("passed\n");
 });
