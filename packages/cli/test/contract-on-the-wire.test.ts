@@ -354,6 +354,20 @@ describe("a base with a discriminator", () => {
     expect(success && output).toEqual(fits && value);
   });
 
+  test("does so across files", async () => {
+    const get = (name: string) => ({ get: answering(JSON_TYPE, { $ref: name }) });
+    const split = project({
+      "a.json": { openapi: "3.1.0", paths: { "/pets": get("pet.json"), "/cats": get("cat.json") } },
+      "pet.json": {
+        ...object({ kind: string }),
+        discriminator: { propertyName: "kind", mapping: { c: "./cat.json" } },
+      },
+      "cat.json": { allOf: [{ $ref: "pet.json" }, object({ name: string })] },
+    });
+    expect((await split.run("contract", "--from", "a.json")).stderr).toBe("");
+    expect(v.parse((await split.load("api.ts")).Pet, { kind: "c", name: "Tom" })).toEqual({ kind: "c", name: "Tom" });
+  });
+
   test("does so behind a nullable allOf, and in an answer", async () => {
     expect(v.parse(written.Api.endpoints.node.body, { node: tree })).toEqual({ node: tree });
     const { api } = await client(sending('[{"kind":"Cat","born":"1970-01-01T00:00:00Z"}]', JSON_TYPE));
@@ -389,7 +403,7 @@ test("what the client cannot send or read as the document says gets a warning", 
       patch: { requestBody: content("text/plain; charset=utf-16", string) },
       trace: {},
     },
-    "/a//b": { get: {} },
+    "/a//b": { get: answering(JSON_TYPE, object({ photo: file })) },
   };
   const components = { securitySchemes: { key: { type: "apiKey", in: "query", name: "key" } } };
   const { stderr } = await project({ "a.json": { openapi: "3.1.0", paths, components } }).run(
@@ -412,6 +426,7 @@ test("what the client cannot send or read as the document says gets a warning", 
     "/put/requestBody",
     "/trace",
     "~1~1b/get",
+    "~1~1b/get/responses/200/content/application~1json/schema/properties/photo/format",
   ]);
 });
 

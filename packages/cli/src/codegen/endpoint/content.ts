@@ -1,5 +1,5 @@
-import type { Content, Media, Schema } from "../../openapi/model.js";
-import { partsOf, saidBy, schemasOfField } from "../schema/parts.js";
+import type { Content, Media, Schema, SchemaObject } from "../../openapi/model.js";
+import { childrenOf, partsOf, saidBy, schemasOfField } from "../schema/parts.js";
 import type { Gaps } from "../gaps.js";
 
 export const JSON_TYPE = "application/json";
@@ -46,6 +46,19 @@ function itemOf(type: string, item: Schema | undefined): Schema | undefined {
 export const withParameters = ({ type, declared }: Medium): string =>
   type + declared.replace(/^[^;]*/, "").replace(/\s*;\s*charset=[^;]*/i, "");
 
+/** The schemas that have been searched for files. */
+const searched = new WeakSet<SchemaObject>();
+
+function noteFiles(schema: Schema | undefined, gaps: Gaps): void {
+  const unsearched = partsOf([schema]).flatMap(childrenOf);
+  for (let part; (part = unsearched.pop());) {
+    if (searched.has(part)) continue;
+    searched.add(part);
+    if (part.format === "binary") gaps.add("JSON holds no file, so this is not sent or read as one.", part, "format");
+    unsearched.push(...childrenOf(part));
+  }
+}
+
 /** An endpoint has one media type each way. */
 export function mediumOf(content: Content | undefined, gaps: Gaps): Medium | undefined {
   const media = Object.entries(content ?? {}).map(([type, each]) => ({
@@ -63,5 +76,6 @@ export function mediumOf(content: Content | undefined, gaps: Gaps): Medium | und
       `An endpoint has one media type, so ${chosen!.type} is kept, and not ${[...others].join(" or ")}.`,
       content!,
     );
+  if (chosen && isJson(chosen.type)) noteFiles(chosen.schema, gaps);
   return chosen;
 }

@@ -1,7 +1,8 @@
 // A base with a `discriminator` stands for any schema that extends it by `allOf`, though it lists none of them.
 import { isNode, type Document, type Node, type SchemaObject } from "../../openapi/model.js";
-import { noteTarget, placeOf, setPlace } from "../../openapi/places.js";
+import { isTarget, noteTarget, placeOf, setPlace } from "../../openapi/places.js";
 import type { Gaps } from "../gaps.js";
+import { titleOf } from "./declarations.js";
 import { listed, partsOf, rulesOf, saidBy, schemasOfField, valuesOf } from "./parts.js";
 
 interface Discriminator {
@@ -75,7 +76,7 @@ class Hierarchy {
     const claimed = [base, ...subtypes].flatMap((each) => (own ? tagsOf(each, this.#named.get(each)!, own) : []));
     for (const tag of Object.keys(own?.mapping ?? {}).filter((each) => !claimed.map(String).includes(each)))
       this.#gaps.add(
-        "No component that extends this base has this tag, so its own fields are unknown.",
+        "No schema in use that extends this base has this tag, so its own fields are unknown.",
         own!.mapping!,
         tag,
       );
@@ -105,32 +106,46 @@ class Hierarchy {
   }
 }
 
+/** Every object and list of a linked document, each after the first that holds it. */
+function nodesOf(document: Document): Node[] {
+  const reached = new Set([document as Node]);
+  for (const node of reached) for (const child of Object.values(node)) if (isNode(child)) reached.add(child);
+  return [...reached];
+}
+
+/** The components, and the schemas of other files that may be a base or a subtype. */
+function namedIn({ components }: Document, nodes: readonly Node[]): Named {
+  const named = new Map<SchemaObject, string>();
+  // A component that is only a `$ref` is a second name for its target.
+  for (const [name, schema] of Object.entries(components?.schemas ?? {}))
+    if (isNode(schema) && (!named.has(schema) || placeOf(schema).keys.at(-1) === name)) named.set(schema, name);
+  for (const node of nodes)
+    if (isTarget(node) && placeOf(node).file && (node.allOf ?? node.discriminator) && !named.has(node))
+      named.set(node, titleOf(node));
+  return named;
+}
+
 /** Points each use of a base, other than to extend it or to list it as one member of a choice, to its union. */
-function redirect(document: Document, unions: ReadonlyMap<unknown, SchemaObject>, named: Named): void {
-  const reached = new Set<Node>([document as Node]);
+function redirect(nodes: readonly Node[], unions: ReadonlyMap<unknown, SchemaObject>, named: Named): void {
   const extending = new Set<unknown>();
-  for (const node of reached) {
+  for (const node of nodes) {
     const { allOf, oneOf, anyOf, discriminator } = node as SchemaObject;
     const others = listed(allOf).filter((part) => !unions.has(part));
     const addsRules = [node, ...partsOf(others)].some((part) => rulesOf(part).length);
     if (named.has(node) || addsRules || listed(allOf).length - others.length > 1) extending.add(allOf);
     if (discriminator) extending.add(oneOf).add(anyOf);
-    for (const [key, child] of Object.entries(node)) {
-      if (isNode(child)) reached.add(child);
-      if (unions.has(child) && !extending.has(node)) node[key] = unions.get(child);
-    }
+    if (extending.has(node)) continue;
+    for (const [key, child] of Object.entries(node)) if (unions.has(child)) node[key] = unions.get(child);
   }
 }
 
 /** Has the name of each such base stand for the union of its subtypes. Its own fields go by `PetBase`. */
 export function uniteSubtypes(document: Document, gaps: Gaps): void {
-  const named = new Map<SchemaObject, string>();
-  // A component that is only a `$ref` is a second name for its target.
-  for (const [name, schema] of Object.entries(document.components?.schemas ?? {}))
-    if (isNode(schema) && (!named.has(schema) || placeOf(schema).keys.at(-1) === name)) named.set(schema, name);
+  const nodes = nodesOf(document);
+  const named = namedIn(document, nodes);
   const { unions } = new Hierarchy(named, gaps);
   if (!unions.size) return;
-  redirect(document, unions, named);
+  redirect(nodes, unions, named);
   for (const [base, union] of unions) {
     setPlace(union, placeOf(base));
     setPlace(base, { ...placeOf(base), title: `${named.get(base)!}Base` });

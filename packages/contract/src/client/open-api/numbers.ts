@@ -11,8 +11,9 @@ const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/gi;
 /** A prefix that marks digits while they travel as a string, and that no data has. */
 const newMark = (): string => `#${Math.random().toString(36).slice(2)}#`;
 
+/** Not a Date, a file or one of Node's streams. */
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  Object.prototype.toString.call(value) === "[object Object]";
+  Object.prototype.toString.call(value) === "[object Object]" && !(Symbol.asyncIterator in (value as object));
 
 const isLarge = (value: unknown): value is number | bigint =>
   (typeof value === "number" || typeof value === "bigint") && Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER;

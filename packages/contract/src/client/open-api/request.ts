@@ -22,7 +22,7 @@ function standardBodyOf(endpoint: OpenApiEndpoint, body: unknown, headers: Heade
   }
   const stringify = (value: unknown): string => stringifyExactly(value, placeOf(endpoint.body, "input"));
   const written = bodyOf(endpoint, body, headers, serializer ?? { stringify, parse: JSON.parse });
-  return isStructured(written) && !(Symbol.asyncIterator in (written as object)) ? itemText(written) : written;
+  return isStructured(written) ? itemText(written) : written;
 }
 
 function segmentsOf({ encoding }: OpenApiEndpoint, { params = {} }: Call): Map<string, string> {
