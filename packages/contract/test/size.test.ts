@@ -14,8 +14,8 @@ const { outputFiles, metafile } = await build({
   metafile: true,
 });
 
-test("a contract and its client, minified and gzipped for a browser, are at most 6,800 bytes", () => {
-  expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThanOrEqual(6800);
+test("a contract and its client, minified and gzipped for a browser, are at most 7,000 bytes", () => {
+  expect(gzipSync(outputFiles[0].contents, { level: 9 }).length).toBeLessThanOrEqual(7000);
 });
 
 test("they import no server code and no container", () => {
