@@ -68,8 +68,8 @@ describe("what all sockets hold together", () => {
     const large = new Uint8Array(15 * MIB);
     for (const socket of sockets) socket.send(large);
     expect(held()).toBeGreaterThan(100 * MIB);
-    await until(() => expect(closes()).toContain(1008));
-    expect(held()).toBeLessThanOrEqual(64 * MIB);
+    await until(() => expect(held()).toBeLessThanOrEqual(64 * MIB));
+    expect(closes()).toContain(1008);
   });
 
   test("may be more with a larger backlog", async () => {
