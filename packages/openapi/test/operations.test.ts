@@ -148,7 +148,7 @@ describe("request bodies", () => {
         "text/csv": { schema: { type: "string", contentSchema: { type: "array" } } },
       },
     });
-    for (const status of [400, 413, 415]) expect(paths["/"].post.responses[status].content).toEqual(PROBLEM);
+    for (const status of [400, 413, 415]) expect(paths["/"].post.responses[status].content).toMatchObject(PROBLEM);
     expect(warnings).toEqual([]);
   });
 

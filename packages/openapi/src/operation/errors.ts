@@ -4,6 +4,7 @@ import type { Endpoint } from "../routes/endpoints.js";
 import { distinct, object, union } from "../schema/json-schema.js";
 import { ANY_CONTENT, type Content } from "./content.js";
 import type { Context } from "./context.js";
+import { invalidExample, withExample, type ProblemExample } from "./problem.js";
 import { bodiesOf } from "./request-body.js";
 import { contentOf, type Responses } from "./responses.js";
 
@@ -30,6 +31,21 @@ function refusalsOf(endpoint: Endpoint): Responses {
     refusals[415] = { description: "The body's media type or encoding is not supported" };
   }
   return refusals;
+}
+
+/** The statuses that a route describes in words alone, which stand for errors that its handler throws. */
+function thrownBy({ route, isTyped }: Endpoint): Responses {
+  const described: Record<string, { description?: string; schema?: unknown; content?: unknown }> = {};
+  const listed = (route.docs.route?.responses ?? []).map((response) => [response.statusCode, response] as const);
+  for (const [status, response] of [...listed, ...Object.entries(route.docs.endpoint?.responses ?? {})])
+    described[status] = { ...described[status], ...response };
+  // These have schemas of their own.
+  for (const { status } of [...(route.responses ?? []), ...(route.errors ?? [])]) delete described[status];
+  return Object.fromEntries(
+    Object.entries(described)
+      .filter(([status, { schema, content }]) => /^[45](\d\d|XX)$/.test(status) && !schema && !content && !isTyped)
+      .map(([status, { description }]) => [status, { description }]),
+  );
 }
 
 interface Handler {
@@ -91,8 +107,16 @@ export function errorsOf(endpoint: Endpoint, context: Context): { responses: Res
       responses[status] = { ...refusal, ...responses[status], content };
     }
   }
-  return {
-    responses,
-    content: either(...answers, standard, passesErrorsOn || unknown.length ? ANY_CONTENT : undefined),
-  };
+  const other = either(...answers, standard, passesErrorsOn || unknown.length ? ANY_CONTENT : undefined);
+  const thrown = thrownBy(endpoint);
+  for (const [status, response] of Object.entries(thrown)) responses[status] ??= { ...response, content: other };
+
+  function exampleOf(status: string): ProblemExample | undefined {
+    if (status === "400" && refusals[400]) return invalidExample(endpoint, context);
+    const detail = thrown[status]?.description ?? responses[status]!.description;
+    return detail ? { detail } : undefined;
+  }
+  for (const [status, response] of Object.entries(responses))
+    response.content = withExample(response.content!, Number(status.replace("XX", "00")), exampleOf(status), context);
+  return { responses, content: withExample(other, 500, undefined, context) };
 }

@@ -1,4 +1,17 @@
+import { ParserError, type Issue } from "@di-http/http";
+import { PROBLEM, reasonOf } from "@di-http/http/internal";
+import type { Endpoint } from "../routes/endpoints.js";
 import { Definition, object, optional, type JsonSchema } from "../schema/json-schema.js";
+import type { Content } from "./content.js";
+import type { Context } from "./context.js";
+import { fieldsOf } from "./parameters.js";
+import { bodiesOf } from "./request-body.js";
+
+/** What tells one problem from another of its status. */
+export interface ProblemExample {
+  readonly detail: string;
+  readonly issues?: readonly Issue[];
+}
 
 /** A reference to the RFC 9457 body that the pipeline answers errors with. */
 export function problemSchema(): JsonSchema {
@@ -16,4 +29,28 @@ export function problemSchema(): JsonSchema {
     ["issues", optional({ type: "array", items: issue })],
   ]);
   return { $ref: definition };
+}
+
+/** Gives the standard problem among some content an example, so that a viewer does not invent one for every status. */
+export function withExample(
+  content: Content,
+  status: number,
+  given: ProblemExample | undefined,
+  context: Context,
+): Content {
+  const media = content[PROBLEM];
+  if (!media || media.schema.$ref !== context.problem.$ref) return content;
+  const title = reasonOf(status);
+  return { ...content, [PROBLEM]: { ...media, example: { title, status, detail: title, ...given } } };
+}
+
+/** A failed validation of one of the endpoint's own fields. The message stands in for the validator's words. */
+export function invalidExample(endpoint: Endpoint, context: Context): ProblemExample {
+  const { route } = endpoint;
+  const [body] = bodiesOf(endpoint);
+  const part = (["params", "query", "headers", "cookies"] as const).find((name) => !body && route[name]) ?? "body";
+  const schema = part === "body" ? body?.schema : route[part];
+  const [path = ""] = schema ? fieldsOf(context.describe(schema, "input", part)).keys() : [];
+  const { message, issues } = new ParserError([{ in: part, path, message: "Invalid value" }]);
+  return { detail: message, issues };
 }

@@ -50,6 +50,10 @@ or give <code>docs()</code> an <code>assetsUrl</code> to load it from.</p>
   );
 }
 
+/** The patterns that `beforeTrim` in schema/constraints.ts writes for the least and the most of a length. */
+const AT_LEAST = /^\\S(\[\\s\\S]\{\d+,}\\S)?$/;
+const AT_MOST = /^\^\\s\*\(\\S\[\\s\\S]\{0,(\d+)}\)\?\\s\*\$$/;
+
 /** Starts Swagger UI. It is a file of its own because a Content-Security-Policy, such as helmet's, forbids inline scripts. */
 export const START_SCRIPT = `const node = document.getElementById("swagger-ui");
 const absolute = (url) => new URL(url, location.href).href;
@@ -58,6 +62,19 @@ const absolute = (url) => new URL(url, location.href).href;
 const withServer = (spec) =>
   spec.servers?.length ? spec : { ...spec, servers: [{ url: absolute(node.dataset.root).replace(/\\/$/, "") }] };
 
+// Only a pattern can say exactly how long a text may be once it is trimmed. A reader is better served by the number.
+function withPlainLengths(_key, schema) {
+  if (schema?.type !== "string") return schema;
+  for (const part of [schema, ...(schema.allOf ?? [])]) {
+    const most = ${AT_MOST}.exec(part.pattern);
+    if (most) schema.maxLength = Math.min(schema.maxLength ?? Infinity, Number(most[1]) + 1);
+    if (most || (schema.minLength && ${AT_LEAST}.test(part.pattern))) delete part.pattern;
+  }
+  const allOf = schema.allOf?.filter((part) => Object.keys(part).join() !== "type");
+  return { ...schema, allOf: allOf?.length ? allOf : undefined };
+}
+const forReaders = (spec) => withServer(JSON.parse(JSON.stringify(spec, withPlainLengths)));
+
 // Descriptions are Markdown, in which HTML is shown as it was written.
 const asText = (source) => source.replace(/(\`+)[^]*?\\1|</g, (match) => (match === "<" ? "&lt;" : match));
 const textOnly = (Markdown, { React }) => (props) =>
@@ -65,7 +82,7 @@ const textOnly = (Markdown, { React }) => (props) =>
 
 const plugin = () => ({
   wrapComponents: { Markdown: textOnly },
-  statePlugins: { spec: { wrapActions: { updateJsonSpec: (update) => (spec) => update(withServer(spec)) } } },
+  statePlugins: { spec: { wrapActions: { updateJsonSpec: (update) => (spec) => update(forReaders(spec)) } } },
 });
 
 if (typeof SwaggerUIBundle === "undefined") {

@@ -1,11 +1,12 @@
 import type { Constraint } from "@di-http/schema/internal";
-import { resolved, STANDS_FOR, type JsonSchema } from "./json-schema.js";
+import { resolved, STANDS_FOR, TRIMMED_LENGTH, type JsonSchema } from "./json-schema.js";
 import { patternOf } from "./keywords.js";
 import type { Writing } from "./structure.js";
 
 const BOUND = /^(min|max|exclusive|multipleOf)/;
 /** Text is of these formats in either case. */
 const CASELESS = /^(email|uuid|hostname|ipv4|ipv6|uri)$/;
+const UNCOUNTED = "not counting white space at either end.";
 
 const isPrimitive = (value: unknown): boolean => value === null || /^(string|number|boolean)$/.test(typeof value);
 const matching = (source: string): Constraint => ({ pattern: { source, flags: "" } });
@@ -17,6 +18,27 @@ function beforeTrim({ minLength, maxLength }: Constraint): Constraint[] {
   if (least) constraints.push({ minLength, ...matching(least > 1 ? `\\S[\\s\\S]{${least - 2},}\\S` : "\\S") });
   if (most !== undefined) constraints.push(matching(most ? `^\\s*(\\S[\\s\\S]{0,${most - 1}})?\\s*$` : "^\\s*$"));
   return constraints;
+}
+
+/** A sentence for the lengths that `beforeTrim` writes as patterns, where no reader would find them. */
+function trimmedLengthOf(constraints: readonly Constraint[]): string | undefined {
+  const [trim, other] = ["trim", "other"].map((kind) => constraints.findIndex(({ change }) => change === kind));
+  const checks = trim! < 0 ? [] : constraints.slice(trim, other! < 0 ? undefined : other);
+  const least = Math.max(0, ...checks.map(({ minLength = 0 }) => minLength as number));
+  const most = Math.min(Infinity, ...checks.map(({ maxLength = Infinity }) => maxLength as number));
+  if (most === Infinity) return least > 1 ? `At least ${least} characters, ${UNCOUNTED}` : undefined;
+  const range = least === most ? "Exactly" : least ? `${least} to` : "At most";
+  return `${range} ${most} character${most === 1 ? "" : "s"}, ${UNCOUNTED}`;
+}
+
+/** Ends a request schema's description with the length that its text may have once trimmed. */
+export function withTrimmedLength(schema: JsonSchema, constraints: readonly Constraint[]): JsonSchema {
+  const sentence = trimmedLengthOf(constraints) ?? schema[TRIMMED_LENGTH];
+  if (!sentence) return schema;
+  const own = (typeof schema.description === "string" ? schema.description : "")
+    .replace(schema[TRIMMED_LENGTH] ?? "", "")
+    .trimEnd();
+  return { ...schema, description: own ? `${own}\n\n${sentence}` : sentence, [TRIMMED_LENGTH]: sentence };
 }
 
 function beforeCaseChange({ minLength, maxLength, format }: Constraint): Constraint {

@@ -1,6 +1,6 @@
 import { detailsOf, ENDLESS, partsOf, shapeOf, type Schema, type Shape, type Side } from "@di-http/schema/internal";
 import { getGlobalDefs } from "@valibot/to-json-schema";
-import { withConstraints } from "./constraints.js";
+import { withConstraints, withTrimmedLength } from "./constraints.js";
 import { pascalCase } from "./definitions.js";
 import { ABSENT, Definition, isNever, type JsonSchema } from "./json-schema.js";
 import { annotationsOf, foreignKeywords } from "./keywords.js";
@@ -91,10 +91,8 @@ export class Describer {
             ? Object.fromEntries(Array.from(held, ([key, part]) => [key, writing.inner(part, key)]))
             : writing.inner(held, "*");
       const id = this.#names.get(shape.origin?.node) ?? metadata?.id;
-      entry.schema = this.#hoisted(
-        { ...withConstraints(structure, constraints, writing), ...annotationsOf({ ...metadata, id }) },
-        entry,
-      );
+      const schema = { ...withConstraints(structure, constraints, writing), ...annotationsOf({ ...metadata, id }) };
+      entry.schema = this.#hoisted(this.#side === "input" ? withTrimmedLength(schema, constraints) : schema, entry);
       return entry;
     } finally {
       if (!entry.schema) this.#entries.delete(shape);

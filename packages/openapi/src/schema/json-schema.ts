@@ -4,12 +4,15 @@ import type { Side } from "@di-http/schema/internal";
 export const ABSENT: unique symbol = Symbol("absent");
 /** Text that the server converts to or from a value of this kind, so the kind's own checks say nothing about it. */
 export const STANDS_FOR: unique symbol = Symbol("stands for");
+/** The sentence that ends the description of trimmed text, and must outlast a wrapper's own description. */
+export const TRIMMED_LENGTH: unique symbol = Symbol("trimmed length");
 
 /** A JSON Schema under construction. Its symbols are notes that never reach the document. */
 export interface JsonSchema {
   [keyword: string]: unknown;
   [ABSENT]?: boolean;
   [STANDS_FOR]?: "date" | "bigint" | "binary";
+  [TRIMMED_LENGTH]?: string;
   /** Makes the schema a component of this name. */
   id?: string;
   $ref?: Definition;
