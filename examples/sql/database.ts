@@ -14,6 +14,8 @@ export class Statement {
 export abstract class Database {
   /** The type of a column that numbers the rows, and never gives a number twice. */
   readonly serialKey: Statement = sql`INTEGER PRIMARY KEY AUTOINCREMENT`;
+  /** The number that the transaction's latest INSERT gave its row. */
+  readonly lastSerial: Statement = sql`last_insert_rowid()`;
 
   /** Runs statements in order, all or none, and gives the last one's rows. They come as a list because D1 cannot hold a transaction open. */
   abstract transaction<Row>(...statements: Statement[]): Promise<Row[]>;

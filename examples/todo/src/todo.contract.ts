@@ -1,6 +1,6 @@
 import { contract } from "@di-http/contract";
 import * as v from "valibot";
-import { NewTodo, Todo, TodoChanges, TodoFilter, TodoId } from "./todo.schemas.js";
+import { Idempotency, NewTodo, Restore, Todo, TodoChanges, TodoFilter, TodoId } from "./todo.schemas.js";
 
 const NOT_FOUND = { 404: { description: "There is no such todo." } };
 
@@ -14,10 +14,15 @@ export const TodoApi = contract("/todos", {
   },
   create: {
     method: "POST",
+    query: Restore,
+    headers: Idempotency,
     body: NewTodo,
     response: Todo,
     status: 201,
-    docs: { summary: "Add a todo" },
+    docs: {
+      summary: "Add a todo",
+      responses: { 410: { description: "The todo that this key added has been removed." } },
+    },
   },
   read: {
     method: "GET",
@@ -30,6 +35,7 @@ export const TodoApi = contract("/todos", {
     method: "PATCH",
     path: "/:id",
     params: TodoId,
+    headers: Idempotency,
     body: TodoChanges,
     response: Todo,
     docs: { summary: "Change a todo", responses: NOT_FOUND },
@@ -38,6 +44,7 @@ export const TodoApi = contract("/todos", {
     method: "DELETE",
     path: "/:id",
     params: TodoId,
+    headers: Idempotency,
     status: 204,
     docs: { summary: "Remove a todo", responses: { 204: { description: "It is gone." }, ...NOT_FOUND } },
   },

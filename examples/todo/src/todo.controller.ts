@@ -18,19 +18,22 @@ export class TodoController {
     return this.todos.list(query);
   }
 
-  create({ body }: Api["create"]): Promise<Todo> {
-    return this.todos.add(body);
+  async create({ query, headers, body }: Api["create"]): Promise<Todo> {
+    const key = headers["idempotency-key"];
+    const todo = await (query.restore ? this.todos.restore(query.restore, body, key) : this.todos.add(body, key));
+    if (!todo) throw new ResponseStatusError(410, "The todo that this key added has been removed.");
+    return todo;
   }
 
   async read({ params }: Api["read"]): Promise<Todo> {
     return (await this.todos.find(params.id)) ?? notFound(params.id);
   }
 
-  async update({ params, body }: Api["update"]): Promise<Todo> {
-    return (await this.todos.change(params.id, body)) ?? notFound(params.id);
+  async update({ params, headers, body }: Api["update"]): Promise<Todo> {
+    return (await this.todos.change(params.id, body, headers["idempotency-key"])) ?? notFound(params.id);
   }
 
-  async remove({ params }: Api["remove"]): Promise<void> {
-    if (!(await this.todos.remove(params.id))) notFound(params.id);
+  async remove({ params, headers }: Api["remove"]): Promise<void> {
+    if (!(await this.todos.remove(params.id, headers["idempotency-key"]))) notFound(params.id);
   }
 }
