@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { problemType } from "@di-http/contract";
 import { listen, toExpress } from "@di-http/express";
 import { createApp, route } from "@di-http/http";
 import { basicAuth } from "@di-http/http/auth";
@@ -9,6 +10,7 @@ import express from "express";
 import helmet from "helmet";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
+import { z } from "zod";
 import { Database } from "../examples/sql/database.js";
 import { SqliteFile } from "../examples/sql/sqlite-file.js";
 import { app as todo } from "../examples/todo/src/app.js";
@@ -63,8 +65,44 @@ describe.skipIf(!hasChromium)("the docs page, in Chromium (skipped when there is
     // To renew the picture in docs/openapi.md: SCREENSHOT=docs/images/docs-page.png npx vitest run e2e/docs-page.test.ts
     if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
 
+    const change = page.locator(".opblock-patch");
+    await change.locator(".opblock-summary-control").click();
+    const exampleOf = async (status) =>
+      JSON.parse(await change.locator(`[data-code="${status}"] .example`).textContent());
+    expect(await exampleOf(400)).toMatchObject({ status: 400, issues: [{ in: "body", path: "title" }] });
+    expect(await exampleOf(404)).toEqual({ title: "Not Found", status: 404, detail: "There is no such todo." });
+    await change.getByRole("tab", { name: "Schema" }).first().click();
+    await change.getByText("[1, 500] characters").waitFor();
+    expect(await change.textContent()).not.toContain("matches");
+    await change.locator(".opblock-summary-control").click();
+
     expect(await tryOut(page, "post", { title: "From the page" })).toBe("201");
     expect(await (await fetch(`${url}/todos`)).json()).toMatchObject([{ title: "From the page" }]);
+    expect(faults).toEqual([]);
+  });
+
+  test("shows any app's limits as lengths, keeps its own patterns, and shows its problem types", async () => {
+    const Taken = problemType("taken", { status: 409, title: "The name is taken" });
+    const body = z.object({
+      name: z.string().trim().min(3).max(40),
+      note: z.string().trim().max(7),
+      code: z
+        .string()
+        .regex(/^[a-z]+$/)
+        .trim()
+        .max(9),
+    });
+    const routes = [route({ method: "PUT", path: "/name", body, errors: [Taken], handler: () => {} }), docs()];
+    const { page, faults } = await open(`${await serve(createApp({ routes }))}/docs`);
+    await page.locator(".opblock-summary-control").click();
+    expect(JSON.parse(await page.locator('[data-code="409"] .example').textContent())).toMatchObject({
+      type: "taken",
+      status: 409,
+    });
+    await page.getByRole("tab", { name: "Schema" }).first().click();
+    await expect
+      .poll(() => page.locator(".opblock .json-schema-2020-12__constraint").allTextContents(), { timeout: 20_000 })
+      .toEqual(["[3, 40] characters", "≤ 7 characters", "≤ 9 characters", "matches ^[a-z]+$"]);
     expect(faults).toEqual([]);
   });
 

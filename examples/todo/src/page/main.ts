@@ -1,51 +1,31 @@
-import type { Todo } from "../todo.schemas.js";
-import { api } from "./api.js";
-import { watch } from "./live.js";
-import { View } from "./view.js";
+import { watch, type Connection } from "./live.js";
+import { Store } from "./store.js";
+import { find, ignoreSecondClicks, setText } from "./view/dom.js";
+import { setUpForm } from "./view/form.js";
+import { List } from "./view/list.js";
+import { Notices } from "./view/notices.js";
 
-const PAGE_SIZE = 1000;
-const UNREACHABLE = "The server cannot be reached.";
+const CONNECTION: Record<Connection, string> = { live: "Live", reconnecting: "Reconnecting…", none: "" };
 
-const view = new View({
-  add: (title) => save(() => api.create({ body: { title } })),
-  change: (id, body) => save(() => api.update({ params: { id }, body })),
-  remove: (id) => save(() => api.remove({ params: { id } })),
-  refresh,
+const store = new Store(() => {
+  list.render();
+  notices.render();
 });
+const list = new List(store);
+const notices = new Notices(store, list);
+setUpForm((title) => list.reveal(store.add(title)));
+ignoreSecondClicks();
 
-/** Calls go one at a time, so that changes arrive in order and an old list never replaces a newer one. */
-let calls: Promise<unknown> = Promise.resolve();
-let isRefreshWaiting = false;
+const sync = (): void => store.outbox.sync();
+sync();
+watch(sync, (state) => {
+  find("#connection").className = state;
+  setText(find("#connection"), CONNECTION[state]);
+});
+// These keep the page current on a host with no live updates.
+addEventListener("focus", sync);
+addEventListener("online", sync);
 
-/** Gives whether the server took the change. */
-async function save(call: () => Promise<{ error?: Error }>): Promise<boolean> {
-  const problem = await (calls = calls.then(call).then(
-    ({ error }) => error?.message,
-    () => UNREACHABLE,
-  ));
-  if (problem) view.showUnsaved(problem);
-  refresh();
-  return !problem;
-}
-
-function refresh(): void {
-  if (isRefreshWaiting) return;
-  isRefreshWaiting = true;
-  calls = calls.then(load).catch(() => view.showUnloaded(UNREACHABLE));
-}
-
-async function load(): Promise<void> {
-  isRefreshWaiting = false;
-  const todos: Todo[] = [];
-  for (;;) {
-    const { data, error } = await api.list({ query: { limit: PAGE_SIZE, offset: todos.length } });
-    if (error) return view.showUnloaded(error.message);
-    todos.push(...data);
-    if (data.length < PAGE_SIZE) return view.showTodos(todos);
-  }
-}
-
-refresh();
-watch(refresh, (state) => view.showConnection(state));
-// This keeps the page current on a host with no live updates.
-addEventListener("focus", refresh);
+addEventListener("beforeunload", (event) => {
+  if (store.hasUnsavedWork) event.preventDefault();
+});
