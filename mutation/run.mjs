@@ -9,7 +9,7 @@ const TARGETS = {
     code: "packages/core/dist",
     folder: "packages/core/test",
     // The others run in processes of their own, where Stryker sees nothing, or do not run the code at all.
-    tests: /^(?!(decorators|leak|size|types)\.).*\.test\.ts$/,
+    tests: /^(?!(decorators|leak|manual|size|types)\.).*\.test\.ts$/,
     slow: ["copies", "decorators-in-process", "model", "depth"],
   },
   auth: {

@@ -2,26 +2,25 @@
 import type { Container } from "./container.js";
 import { ContainerError } from "./errors.js";
 import { nameOf, type Dependency, type Key } from "./keys/key.js";
-import { DECLARED, handOver, type Declaring, type Lifetime } from "./providers/provider.js";
+import { DECLARED, transferProvider, type Declaring, type Lifetime } from "./providers/provider.js";
 import { moduleOf, type Binding } from "./registry/binding.js";
 import type { NamedSource } from "./registry/edit.js";
 import { conflictsIn, editsByHand, enforcePrecedence } from "./registry/precedence.js";
 import type { Registry } from "./registry/registry.js";
-import { extensions, failures, type Context } from "./resolve/context.js";
+import { isPromise, valueOrPromise } from "./resolve/build.js";
+import { extensions, failures, type Context } from "./resolve/state.js";
 import { disposeAll } from "./resolve/dispose.js";
-import { isPromise } from "./resolve/make.js";
-import { valueOrPromise } from "./resolve/request.js";
 import { resolveIn, type ContainerScope, type Scope } from "./resolve/scope.js";
 import { warn } from "./warnings.js";
 
 /** The value of a key if nothing async is pending on the way, otherwise a promise of it. */
-export function resolveSoon<T>(from: Container | Scope, key: Dependency<T>): T | Promise<T> {
+export function resolveMaybeAsync<T>(from: Container | Scope, key: Dependency<T>): T | Promise<T> {
   const scope = "createScope" in from ? from.root : (from as ContainerScope);
   return resolveIn(scope, key, valueOrPromise) as T | Promise<T>;
 }
 
 /** Disposes a scope, returning a promise only if there is something to wait for. A failure throws or rejects. */
-export function disposeSoon(scope: Scope): Promise<void> | undefined {
+export function disposeMaybeAsync(scope: Scope): Promise<void> | undefined {
   return disposeAll(scope as ContainerScope);
 }
 
@@ -99,7 +98,8 @@ export function scopeEntry(container: Container): EnterScope | undefined {
  */
 export function inheritProvider(subclass: object): void {
   const inherited = (subclass as Declaring)[DECLARED];
-  if (inherited?.kind === "class" && !Object.hasOwn(subclass, DECLARED)) handOver({ ...inherited }, subclass as Key);
+  if (inherited?.kind === "class" && !Object.hasOwn(subclass, DECLARED))
+    transferProvider({ ...inherited }, subclass as Key);
 }
 
 /**
@@ -120,7 +120,7 @@ export function failedChain(error: unknown, roots?: readonly Key[]): string[] | 
   return withDependants(failure.registry, failure.path, roots).map(({ key }) => nameOf(key));
 }
 
-/** `start` builds a dependency ahead of its dependants, so who needed it is found from the graph. */
+/** `start` builds a dependency ahead of its dependants, so the dependants are found from the graph. */
 function withDependants(registry: Registry, path: Binding[], roots: readonly Key[] | undefined): Binding[] {
   const candidates = [...registry.reach(roots)].map((key) => registry.bindingOf(key));
   const chain = [...path];

@@ -1,11 +1,11 @@
 // For the other di-http packages. Not covered by semantic versioning.
 export { declareInjections } from "./decorate/hooks.js";
-export { inheritedNotes, ownNotes, siteOf } from "./decorate/notes.js";
+export { inheritedNotes, ownNotes, placementOf as siteOf } from "./decorate/notes.js";
 export { checkOptions, isClass, refuseExtra, warnOfExtra, warnOfTypos } from "./options.js";
 export { wrapTelemetry } from "./decorate/telemetry.js";
 export {
   adoptRegistrations,
-  disposeSoon,
+  disposeMaybeAsync as disposeSoon,
   failedChain,
   forkForApp,
   inheritProvider,
@@ -14,7 +14,7 @@ export {
   provide,
   providerConflicts,
   reachedKeys,
-  resolveSoon,
+  resolveMaybeAsync as resolveSoon,
   scopeEntry,
   setInspector,
   sourceOf,

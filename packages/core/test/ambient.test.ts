@@ -100,3 +100,31 @@ test("a host's scope is made only if something asks for it", () => {
   expect([enter(request, () => "idle"), made]).toEqual(["idle", 0]);
   expect(enter(request, container.resolve(Audit).user)).toBe("host");
 });
+
+test("current and inject see a scope while its disposers run, whoever disposes it", async () => {
+  const NAME = token<string>("NAME", { lifetime: "scoped" });
+  const seen: string[] = [];
+  const container = new Container().registerFactory("log", (name) => name, {
+    deps: [current(NAME)],
+    lifetime: "scoped",
+    async dispose(name) {
+      seen.push(name());
+      await Promise.resolve();
+      seen.push(name(), inject(NAME));
+    },
+  });
+  const scope = container.createScope().set(NAME, "own");
+  scope.resolve("log");
+  await runIn(container.createScope().set(NAME, "other"), () => scope.dispose());
+  expect(seen).toEqual(["own", "own", "own"]);
+});
+
+test("a shared singleton's current sees the tenant's scope, and what that reaches stays the tenant's", () => {
+  const container = new Container()
+    .registerValue("tenant", "none")
+    .registerFactory("label", (tenant) => tenant, { deps: ["tenant"] })
+    .registerFactory("context", (label) => label, { deps: ["label"], lifetime: "scoped" })
+    .registerFactory("logger", (context) => context, { deps: [current("context")] });
+  const fork = container.fork({ share: ["logger"] }).registerValue("tenant", "north");
+  expect(runIn(fork.createScope(), fork.resolve<() => string>("logger"))).toBe("north");
+});

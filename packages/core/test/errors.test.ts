@@ -103,13 +103,13 @@ test("a constructor's own error passes through, and is not cached", () => {
 test("asking by the name that getServiceNames lists says to pass the class", () => {
   const container = new Container().register(Service).registerValue("port", 80);
   expect(() => container.resolve("Service")).toThrow(
-    "No provider for Service: Service. A name is not a key: pass the class or token itself.",
+    "No provider for Service. A name is not a key: pass the class or token itself.",
   );
   expect(() => container.resolve("Other")).toThrow("Register it or use @Injectable().");
 });
 
 test("asking for a key that has only multi registrations says to use all", () => {
   expect(() => new Container().registerValue("plugins", 1, { multi: true }).resolve("plugins")).toThrow(
-    "No provider for plugins: plugins. It is registered with multi: true, so ask for all(plugins).",
+    "No provider for plugins. It is registered with multi: true, so ask for all(plugins).",
   );
 });

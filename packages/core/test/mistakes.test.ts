@@ -106,7 +106,7 @@ test("a forgotten deps is caught, and nothing else is taken for one", () => {
     {
       kind: "missing",
       path: ["Repo"],
-      message: "Repo takes arguments but has no deps: Repo. List them, or give deps: [].",
+      message: "Repo takes arguments but has no deps. List them, or give deps: [].",
     },
   ]);
   const container = new Container()

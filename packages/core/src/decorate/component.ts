@@ -2,11 +2,11 @@ import { inject } from "../inject/inject.js";
 import type { Dependency } from "../keys/key.js";
 import { warnOfExtra } from "../options.js";
 import { DECLARED, type Declaring } from "../providers/provider.js";
-import { buildingScope, running } from "../resolve/context.js";
+import { buildingScope, running } from "../resolve/state.js";
 import { addHook } from "./hooks.js";
 import { HOME, type Decorated } from "./injectable.js";
 import { misplaced } from "./member.js";
-import { siteOf, type Site } from "./notes.js";
+import { placementOf, type Placement } from "./notes.js";
 
 /** The type of the decorated field. That of a parameter or of a private legacy field cannot be seen. */
 type FieldOf<Target, Context> = Context extends { access: { get(object: never): infer Field } }
@@ -19,7 +19,7 @@ type Holds<Field, T> = unknown extends T
   ? unknown
   : [T] extends [Field]
     ? unknown
-    : { error: "the key's type does not fit this field" };
+    : { error: "the key's type does not fit this field"; given: T; expected: Field };
 
 /** What `Component` returns: a decorator for a field in either dialect, or for a constructor parameter. */
 export type ComponentDecorator<T> = <Target, Context extends { kind: "field" } | string | symbol | undefined>(
@@ -35,33 +35,37 @@ export type ComponentDecorator<T> = <Target, Context extends { kind: "field" } |
 export function Component<T>(key: Dependency<T>, ...extra: []): ComponentDecorator<NoInfer<T>> {
   warnOfExtra("@Component", extra, " Write @Component(key).");
   return (target: unknown, context: unknown, position?: unknown): unknown => {
-    const site = siteOf(target, context);
+    const placement = placementOf(target, context);
     const standard = typeof context === "object" ? (context as ClassFieldDecoratorContext) : undefined;
-    if (typeof position === "number" && site.member === undefined) return onParameter(site, position, key);
+    if (typeof position === "number" && placement.member === undefined) return onParameter(placement, position, key);
     const isField = standard ? standard.kind === "field" : position === undefined;
-    const name = site.member;
-    if (!isField || name === undefined || (standard?.private && site.isStatic)) {
-      throw misplaced("@Component()", site, "a field or a constructor parameter");
+    const name = placement.member;
+    if (!isField || name === undefined || (standard?.private && placement.isStatic)) {
+      throw misplaced("@Component()", placement, "a field or a constructor parameter");
     }
-    if (!site.isStatic) {
-      return standard ? onField(site, name, key, standard) : onLegacyField(site, name, key, target as object);
+    if (!placement.isStatic) {
+      return standard ? onField(placement, name, key, standard) : onLegacyField(placement, name, key, target as object);
     }
     if (!standard) return resolveWhenRead(target as object, name, key);
     standard.addInitializer(function () {
       // SWC calls this before it defines the field, which would then replace the getter with `undefined`.
       if (!Object.hasOwn(this as object, name))
-        throw misplaced("@Component()", site, "an instance field, or use a getter: this compiler resets static fields");
+        throw misplaced(
+          "@Component()",
+          placement,
+          "an instance field, or use a getter: this compiler resets static fields",
+        );
       resolveWhenRead(this as object, name, key);
     });
     return undefined;
   };
 }
 
-function onParameter(site: Site, position: number, key: Dependency): void {
-  const declaring = site.holder as Declaring;
+function onParameter(placement: Placement, position: number, key: Dependency): void {
+  const declaring = placement.holder as Declaring;
   // The class has a constructor of its own, so its base's dependencies no longer apply. Its lifetime still does.
   if (!Object.hasOwn(declaring, DECLARED)) declaring[DECLARED] = { lifetime: declaring[DECLARED]?.lifetime, deps: [] };
-  addHook(site, {
+  addHook(placement, {
     decorator: "@Component()",
     member: position,
     // What fields add to `deps` must come after the arguments.
@@ -74,9 +78,14 @@ function onParameter(site: Site, position: number, key: Dependency): void {
 }
 
 /** The container resolves the value beforehand, and the returned initialiser picks it up. */
-function onField(site: Site, name: PropertyKey, key: Dependency, standard?: ClassFieldDecoratorContext): () => unknown {
+function onField(
+  placement: Placement,
+  name: PropertyKey,
+  key: Dependency,
+  standard?: ClassFieldDecoratorContext,
+): () => unknown {
   const waiting = new Map<typeof running.resolution, unknown>();
-  addHook(site, {
+  addHook(placement, {
     decorator: "@Component()",
     // Under standard decorators a field that a subclass redeclares is initialised twice, so each has its own hook.
     member: standard ?? name,
@@ -104,8 +113,8 @@ function onField(site: Site, name: PropertyKey, key: Dependency, standard?: Clas
 }
 
 /** Where the compiler leaves the field undeclared, this accessor serves the constructor's body, and plain `new`. */
-function onLegacyField(site: Site, name: PropertyKey, key: Dependency, prototype: object): void {
-  const initial = onField(site, name, key);
+function onLegacyField(placement: Placement, name: PropertyKey, key: Dependency, prototype: object): void {
+  const initial = onField(placement, name, key);
   Object.defineProperty(prototype, name, {
     configurable: true,
     get(this: object) {

@@ -1,7 +1,7 @@
 import type { Dependency } from "../keys/key.js";
 import { memberDecorators, type Hooks } from "../providers/hooks.js";
 import { listedDeps, type ClassProvider } from "../providers/provider.js";
-import { inheritedNotes, ownNotes, type Site } from "./notes.js";
+import { inheritedNotes, ownNotes, type Placement } from "./notes.js";
 
 /** How a member decorator takes part in construction, without the container knowing of it or bundling it. */
 interface Hook {
@@ -16,8 +16,8 @@ interface Hook {
 const HOOKS = Symbol.for("di-http.hooks");
 const INJECTIONS = Symbol.for("di-http.injections");
 
-export function addHook(site: Site, hook: Hook): void {
-  ownNotes<Hook>(site.holder, HOOKS).push(hook);
+export function addHook(placement: Placement, hook: Hook): void {
+  ownNotes<Hook>(placement.holder, HOOKS).push(hook);
   memberDecorators.hooksOf ??= hooksOf;
 }
 

@@ -1,5 +1,5 @@
 import { warnOfExtra } from "../options.js";
-import { methodSite, type MethodDecoratorFor } from "./member.js";
+import { methodPlacement, type MethodDecoratorFor } from "./member.js";
 
 /**
  * Calls a method once the instance is built, before anything receives it. If the method is async, dependants wait
@@ -8,7 +8,7 @@ import { methodSite, type MethodDecoratorFor } from "./member.js";
 export function Init(...none: []): MethodDecoratorFor<() => unknown> {
   warnOfExtra("@Init", none, " Write @Init().");
   return (target: unknown, context: unknown, descriptor?: PropertyDescriptor): void => {
-    const site = methodSite("@Init()", target, context, descriptor);
-    site.hook((hooks) => hooks.init.push((instance) => site.call(instance)));
+    const placement = methodPlacement("@Init()", target, context, descriptor);
+    placement.hook((hooks) => hooks.init.push((instance) => placement.call(instance)));
   };
 }

@@ -2,7 +2,13 @@ import { useContainer, type Container } from "../container.js";
 import type { DepsList, DepsOption, Fits } from "../keys/deps.js";
 import type { AbstractClass, Dependency } from "../keys/key.js";
 import { warnOfTypos, isClass } from "../options.js";
-import { classProvider, DECLARED, handOver, type Declaring, type ProviderOptions } from "../providers/provider.js";
+import {
+  classProvider,
+  DECLARED,
+  transferProvider,
+  type Declaring,
+  type ProviderOptions,
+} from "../providers/provider.js";
 import { BY_DECORATOR } from "../registry/edit.js";
 
 /** Where a class keeps the container that `@Injectable` was given. */
@@ -53,7 +59,7 @@ export function Injectable<const Deps extends DepsList = readonly Dependency[]>(
     registry.register(target, provider, false, BY_DECORATOR);
     // A standard decorator is shown the finished class, which a decorator above this one may have replaced.
     context?.addInitializer?.(function () {
-      if (this !== target) registry.register(this, handOver(provider, this), false, BY_DECORATOR);
+      if (this !== target) registry.register(this, transferProvider(provider, this), false, BY_DECORATOR);
     });
   };
 }

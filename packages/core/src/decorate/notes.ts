@@ -9,8 +9,8 @@ const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for("Sym
 
 type Holder = Record<symbol, unknown>;
 
-/** What a decorator was put on. */
-export interface Site {
+/** Where a decorator was put: on which class, and on which member. */
+export interface Placement {
   /** Stands for the class being defined; pass it to `ownNotes`. */
   holder: object;
   /** The member's name; undefined on a class or a constructor parameter. */
@@ -19,7 +19,7 @@ export interface Site {
 }
 
 /** Reads a decorator's first two arguments, whichever dialect called it. */
-export function siteOf(target: unknown, context: unknown): Site {
+export function placementOf(target: unknown, context: unknown): Placement {
   if (typeof context === "object") {
     const { kind, metadata, name, static: isStatic } = context as ClassMemberDecoratorContext;
     const onClass = (kind as string) === "class";

@@ -3,11 +3,10 @@ import { nameOf, type Key } from "../keys/key.js";
 import { warnOfTypos, warnOfExtra } from "../options.js";
 import { emit, type TelemetryEvent } from "../registry/events.js";
 import type { Registry } from "../registry/registry.js";
-import { buildingScope, extensions, running } from "../resolve/context.js";
-import { isPromise } from "../resolve/make.js";
-import type { Resolution } from "../resolve/resolution.js";
+import { isPromise } from "../resolve/build.js";
+import { buildingScope, extensions, running, type Resolution } from "../resolve/state.js";
 import { shared } from "../shared.js";
-import { methodSite, type MethodDecoratorFor } from "./member.js";
+import { methodPlacement, type MethodDecoratorFor } from "./member.js";
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -38,8 +37,8 @@ export function Telemetry(
   warnOfTypos("@Telemetry", options, "logging");
   const { logging = false } = options;
   return (target: unknown, context: unknown, descriptor?: PropertyDescriptor): Method | undefined => {
-    const site = methodSite("@Telemetry()", target, context, descriptor, true);
-    site.hook((hooks) => {
+    const placement = methodPlacement("@Telemetry()", target, context, descriptor, true);
+    placement.hook((hooks) => {
       const { construct } = hooks;
       hooks.construct = (values) => {
         const instance = construct(values);
@@ -51,8 +50,8 @@ export function Telemetry(
     extensions.factoryMade ??= (instance, registry) => {
       if (Object(instance) === instance) builders.set(instance as object, registry);
     };
-    if (!descriptor) return timed(target as Method, String(site.member), logging);
-    descriptor.value = timed(descriptor.value as Method, String(site.member), logging);
+    if (!descriptor) return timed(target as Method, String(placement.member), logging);
+    descriptor.value = timed(descriptor.value as Method, String(placement.member), logging);
     return undefined;
   };
 }
@@ -110,15 +109,15 @@ export function wrapTelemetry(container: Container, wrapper: TelemetryWrapper): 
 export function TelemetryListener(...none: []): MethodDecoratorFor<(event: TelemetryEvent) => unknown> {
   warnOfExtra("@TelemetryListener", none, " Write @TelemetryListener().");
   return (target: unknown, context: unknown, descriptor?: PropertyDescriptor): void => {
-    const site = methodSite("@TelemetryListener()", target, context, descriptor);
+    const placement = methodPlacement("@TelemetryListener()", target, context, descriptor);
     const subscribe = (instance: unknown): void => {
       const { scope, binding } = running.resolution as Resolution;
       const listeners = (scope.registry.listeners.telemetry ??= new Set());
-      const listener = (event: TelemetryEvent): unknown => site.call(instance, event);
+      const listener = (event: TelemetryEvent): unknown => placement.call(instance, event);
       listeners.add(listener);
       (scope.disposers ??= []).push({ key: binding.key, release: () => listeners.delete(listener), silent: true });
     };
     // After any `@Init()` method, so that an instance which fails there never hears an event.
-    site.hook((hooks) => hooks.init.push(subscribe), 1);
+    placement.hook((hooks) => hooks.init.push(subscribe), 1);
   };
 }

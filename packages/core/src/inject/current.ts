@@ -3,14 +3,14 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { ScopeError } from "../errors.js";
 import { nameOf, type Dependency, type Modifier } from "../keys/key.js";
 import { isWrapper } from "../registry/registry.js";
-import { running } from "../resolve/context.js";
-import { valueOf } from "../resolve/request.js";
+import { valueOf } from "../resolve/build.js";
+import { runInScope } from "../resolve/state.js";
 import { resolveIn, type ContainerScope, type Scope } from "../resolve/scope.js";
 import { activeContext, carryEverywhere } from "./storage.js";
 import { wrap } from "./wrappers.js";
 
 // On import, because `inject(current(key))` in a scoped class is first seen when a request is already under way.
-const storage = carryEverywhere(AsyncLocalStorage as Parameters<typeof carryEverywhere>[0]);
+carryEverywhere(AsyncLocalStorage as Parameters<typeof carryEverywhere>[0]);
 
 /**
  * A function that resolves a dependency in the scope of the running request or job. A singleton may hold it.
@@ -42,13 +42,5 @@ function resolveInActiveScope(key: Dependency): unknown {
 export function runIn<T>(scope: Scope, work: () => T): T {
   const entered = scope as ContainerScope | undefined;
   if (!entered?.registry) throw new TypeError("runIn takes a scope, as container.createScope() returns.");
-  // A constructor or factory that calls this must not stay the nearer context.
-  const { resolution, shortcutIn } = running;
-  running.shortcutIn = running.resolution = undefined;
-  try {
-    return storage.run({ scope: entered }, work);
-  } finally {
-    running.shortcutIn = shortcutIn;
-    running.resolution = resolution;
-  }
+  return runInScope(entered, work);
 }

@@ -3,10 +3,8 @@ import { cycle } from "../inspect/faults.js";
 import { nameOf, type Dependency } from "../keys/key.js";
 import type { Pending } from "../registry/instance.js";
 import { isWrapper } from "../registry/registry.js";
-import { instanceOf } from "../resolve/build.js";
-import { running, type Context } from "../resolve/context.js";
-import { record, valueOf } from "../resolve/request.js";
-import { waitFor, type Request, type Resolution } from "../resolve/resolution.js";
+import { instanceOf, recordRequest, valueOf, waitFor } from "../resolve/build.js";
+import { running, type Context, type Request, type Resolution } from "../resolve/state.js";
 import { resolveIn } from "../resolve/scope.js";
 import { warn } from "../warnings.js";
 import { activeContext, carryInForks } from "./storage.js";
@@ -24,7 +22,7 @@ carryInForks();
 export function inject<T>(key: Dependency<T>): T {
   const asker = running.resolution;
   if (!asker) return injectElsewhere(key) as T;
-  const { instance } = replayed(asker, key) ?? record(asker, key, instanceOf(asker.scope, key, asker));
+  const { instance } = replayed(asker, key) ?? recordRequest(asker, key, instanceOf(asker.scope, key, asker));
   if (instance.promise) retryAfter(asker, instance);
   return valueOf(instance) as T;
 }
@@ -32,7 +30,8 @@ export function inject<T>(key: Dependency<T>): T {
 function injectElsewhere(key: Dependency): unknown {
   const { scope, resolution } = activeContext() ?? defaultContext(key);
   // Past an `await`, a factory has done work that must not be repeated, so there it cannot wait.
-  if (resolution) return valueOf(record(resolution, key, instanceOf(scope, key, resolution)).instance, resolution);
+  if (resolution)
+    return valueOf(recordRequest(resolution, key, instanceOf(scope, key, resolution)).instance, resolution);
   // Work that outlives its request can still have the container's singletons.
   return resolveIn(scope.disposed ? scope.root : scope, key, valueOf);
 }

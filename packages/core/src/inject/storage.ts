@@ -1,6 +1,6 @@
 // `AsyncLocalStorage` carries a context past an `await`. On Node 20 using it slows every promise in the process, so
-// it serves only forks, which are for tests, and programs that import `@di-http/core/ambient`.
-import { buildingScope, extensions, running, type Context, type ContextStorage } from "../resolve/context.js";
+// it serves only the forks that tests make, and programs that import `@di-http/core/ambient`.
+import { buildingScope, extensions, running, type Context, type ContextStorage } from "../resolve/state.js";
 import { shared } from "../shared.js";
 
 type StorageClass = new () => ContextStorage;
@@ -11,7 +11,7 @@ interface Host {
 
 const carried = shared<{ storage?: ContextStorage }>("storage", {});
 
-/** Carries the contexts of forked containers, on a host that offers its storage without an import. */
+/** Carries the contexts of the forks that ask for it, on a host that offers its storage without an import. */
 export function carryInForks(): void {
   extensions.storageFor ??= (registry) => {
     if (!registry.carried) return undefined;
@@ -21,10 +21,9 @@ export function carryInForks(): void {
 }
 
 /** Carries the contexts of every container. */
-export function carryEverywhere(Storage: StorageClass): ContextStorage {
+export function carryEverywhere(Storage: StorageClass): void {
   const storage = (carried.storage ??= new Storage());
   extensions.storageFor = () => storage;
-  return storage;
 }
 
 /** The constructor or factory that is running, or else the factory, request or job that this code continues. */

@@ -1,11 +1,8 @@
 import { nameOf, type Dependency, type Key, type Modifier } from "../keys/key.js";
 import { factoryProvider } from "../providers/provider.js";
 import { isSingleton, newBinding } from "../registry/binding.js";
-import { build, instanceOf, type ResolvingWrapper } from "../resolve/build.js";
-import { running } from "../resolve/context.js";
-import { valueOf } from "../resolve/request.js";
-import { begin, noteUse, pathOf, type Resolution } from "../resolve/resolution.js";
-import type { ScopeState } from "../resolve/scope-state.js";
+import { build, instanceOf, valueOf, type ResolvingWrapper } from "../resolve/build.js";
+import { noteUse, pathOf, running, type Resolution, type ScopeState } from "../resolve/state.js";
 
 /** A key that an import cycle left undefined stays undefined, to be reported with its class and position. */
 export function wrap<T>(wrapper: ResolvingWrapper): Modifier<T> {
@@ -20,10 +17,12 @@ export function optional<T>(key: Key<T>): Modifier<T | undefined> {
     keys: (registry) => (registry.bindingOf(key).provider ? [key] : []),
     instanceIn(scope, parent) {
       const { provider, slot } = scope.registry.bindingOf(key);
+      const origin = scope.registry.originOf(key);
       // A singleton that asks for a supplied key is captive, whether or not the key is set.
-      const absent = provider?.kind === "supplied" ? !pathOf(parent).some(isSingleton) : !provider;
+      const absent = origin.provider?.kind === "supplied" ? !pathOf(parent).some(isSingleton) : !provider;
+      const isSet = slot in scope.slots || origin.slot in scope.slots;
       noteUse(parent, key);
-      return absent && !(slot in scope.slots) ? { value: undefined } : instanceOf(scope, key, parent);
+      return absent && !isSet ? { value: undefined } : instanceOf(scope, key, parent);
     },
   });
 }
@@ -56,7 +55,7 @@ export function all<T>(key: Key<T>): Modifier<T[]> {
       const deps = keys(scope.registry);
       for (const used of [key, ...deps]) noteUse(parent, used);
       const list = factoryProvider(key, (...values: unknown[]) => values, { deps, lifetime: "transient" });
-      return build(begin(scope, newBinding(`all(${nameOf(key)})`, list), parent));
+      return build(scope, newBinding(`all(${nameOf(key)})`, list), parent);
     },
   });
 }
@@ -86,7 +85,7 @@ function parentOfCall(owner: Resolution | undefined): Resolution | undefined {
   return !owner || owner === caller ? caller : { ...owner, parent: caller, done: true };
 }
 
-/** What `lazy` gives may be younger than its owner, yet must outlast it, unless it depends on the owner in turn. */
+/** An instance that `lazy` gives may be built after its owner, yet is disposed after the owner unless it depends on it. */
 function keepUntilAfter(scope: ScopeState, key: Key, owner: Key): void {
   const edges = (scope.lazyEdges ??= new Map<Key, Set<Key>>());
   edges.set(key, (edges.get(key) ?? new Set<Key>()).add(owner));

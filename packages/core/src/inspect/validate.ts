@@ -42,12 +42,18 @@ export function problemsOf(registry: Registry, roots?: readonly Key[]): Problem[
     }
   };
 
+  const borrowed = new Map<Registry, Key[]>();
   for (const key of registry.reach(roots)) {
     const binding = registry.bindingOf(key);
+    if (binding.lender) {
+      const { registry: original } = binding.lender.root as { registry: Registry };
+      borrowed.set(original, [...(borrowed.get(original) ?? []), binding.lender.key]);
+    }
     if (binding.provider || roots?.includes(key)) visit(binding, []);
     if (isSingleton(binding)) findCaptives(binding);
   }
-  return problems;
+  // A shared singleton is built from the original's registrations, so it is checked there.
+  return problems.concat(...[...borrowed].map(([original, keys]) => problemsOf(original, keys)));
 }
 
 /** The compiler cannot tell a forgotten `deps` from an inherited one, so it is caught here. */
@@ -60,6 +66,6 @@ function noDeps(path: Binding[]): ContainerError {
   return errorAt(
     path,
     MissingDependencyError,
-    (name, chain) => `${name} takes arguments but has no deps: ${chain}. List them, or give deps: [].`,
+    (name, chain) => `${name} takes arguments but has no deps${chain}. List them, or give deps: [].`,
   );
 }

@@ -24,10 +24,17 @@ export type Resolved<Deps extends readonly Dependency[]> = {
   -readonly [I in keyof Deps]: number extends Deps["length"] ? never : ValueOf<Deps[I]>;
 };
 
+type ParamAt<Params extends unknown[], I> = I extends keyof Params ? Params[I] : Params[number];
+
+// An object type written in place, since the compiler prints that in full, and would print a named type by its name.
 type Misfits<Values extends unknown[], Params extends unknown[]> = {
-  [I in keyof Values]: [Values[I]] extends [I extends keyof Params ? Params[I] : Params[number]]
+  [I in keyof Values]: [Values[I]] extends [ParamAt<Params, I>]
     ? never
-    : `deps[${I & string}] is not the type that the constructor takes at that position`;
+    : {
+        error: `deps[${I & string}] is not the type that the constructor takes at that position`;
+        given: Values[I];
+        expected: ParamAt<Params, I>;
+      };
 }[number];
 
 type Complaint<Values extends unknown[], Params extends unknown[]> = Values["length"] extends Params["length"]
@@ -39,7 +46,7 @@ type Complaint<Values extends unknown[], Params extends unknown[]> = Values["len
     : "deps lists more dependencies than the constructor takes";
 
 /**
- * `unknown` when the dependencies fit the constructor, otherwise a sentence for the compiler to quote. A list of
+ * `unknown` when the dependencies fit the constructor, otherwise a complaint for the compiler to quote. A list of
  * unknown length, which is what leaving `deps` out gives, is not checked: the class may inherit its dependencies.
  */
 export type Fits<Deps extends readonly Dependency[], Target> = number extends Deps["length"]

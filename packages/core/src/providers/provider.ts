@@ -1,7 +1,6 @@
 import { RegistrationError } from "../errors.js";
 import type { DepsOption } from "../keys/deps.js";
 import { nameOf, type Class, type Dependency, type Key } from "../keys/key.js";
-import { read } from "./read.js";
 
 /** How long an instance lives: as long as its container, as long as its scope, or for one use. */
 export type Lifetime = "singleton" | "scoped" | "transient";
@@ -16,12 +15,13 @@ export interface ProviderOptions<Deps extends readonly Dependency[] = readonly D
   singleton?: boolean | undefined;
 }
 
+/** What every kind of provider has. */
 interface Settings {
   lifetime: Lifetime;
   deps?: DepsOption | undefined;
   /** Releases an instance in place of its own disposal method. `false` leaves instances to whoever asked for them. */
   dispose?: ((instance: unknown) => unknown) | false | undefined;
-  /** It serves its key without counting as a registration, as a token's default does. */
+  /** The provider serves its key without counting as a registration, as a token's default does. */
   implicit?: boolean | undefined;
   /** The target of an alias, or the private key of what a decorator wraps. */
   standsFor?: Key | undefined;
@@ -59,15 +59,15 @@ export type Provider = ClassProvider | FactoryProvider | ValueProvider | AliasPr
 export const DECLARED: unique symbol = Symbol.for("di-http.declared");
 
 export interface Declaring {
-  /** Without a `kind` it provides nothing, and only lends its `deps` and `lifetime` to a registration. */
+  /** Without a `kind` this is no provider, only the `deps` and `lifetime` that a registration of the class takes. */
   [DECLARED]?: Provider | (Partial<Settings> & { kind?: undefined });
 }
 
-type Options = ProviderOptions & { dispose?: ((instance: never) => unknown) | false | undefined };
+type Options = ProviderOptions & { dispose?: ((instance: never) => unknown) | undefined };
 
 export function classProvider(key: Key, useClass: unknown, options: Options = {}): ClassProvider {
   if (typeof useClass !== "function") throw invalid(key, key == null ? "key" : "class");
-  const base = options.deps && options.lifetime ? undefined : read<Partial<Settings>>(useClass, DECLARED);
+  const base = options.deps && options.lifetime ? undefined : readSymbol<Partial<Settings>>(useClass, DECLARED);
   return checked(key, {
     kind: "class",
     useClass: useClass as ClassProvider["useClass"],
@@ -138,7 +138,7 @@ export function listedDeps({ deps = [] }: Pick<Provider, "deps">): readonly Depe
 
 /** The provider that a decorated class or a token carries. */
 export function declaredProvider(key: Key): Provider | undefined {
-  const declared = read<Declaring[typeof DECLARED]>(key, DECLARED);
+  const declared = readSymbol<Declaring[typeof DECLARED]>(key, DECLARED);
   if (!declared?.kind) return undefined;
   // A decorator may have put a Proxy in the class's place, which has the class's own properties.
   if (Object.hasOwn(key as object, DECLARED))
@@ -148,11 +148,23 @@ export function declaredProvider(key: Key): Provider | undefined {
   // Under `experimentalDecorators`, nothing tells `@Injectable` that a decorator above it has replaced its class. The
   // one sign is a subclass with no name of its own.
   const { name } = key as Class;
-  return declared.kind === "class" && (!name || name === declared.useClass.name) ? handOver(declared, key) : undefined;
+  return declared.kind === "class" && (!name || name === declared.useClass.name)
+    ? transferProvider(declared, key)
+    : undefined;
 }
 
-/** Gives a decorated class's provider to the class that has replaced it, so that `start` builds only that one. */
-export function handOver(original: ClassProvider, replacement: Key): ClassProvider {
+/** Gives a decorated class's provider to the class that has replaced it, so that `start` builds only the new class. */
+export function transferProvider(original: ClassProvider, replacement: Key): ClassProvider {
   original.implicit = true;
   return ((replacement as Declaring)[DECLARED] = classProvider(replacement, replacement, original as Options));
+}
+
+/**
+ * A property of any value. At start-up every class and instance is of a shape that the engine has not seen, and
+ * `value[key]` would build an inline cache for each one, which is most of what the cold-start benchmark would measure.
+ */
+export function readSymbol<T>(value: unknown, key: symbol): T | undefined {
+  const object = Object(value) as object;
+  // Asking first rules out a proxy that makes up a function for any name, as some routers and RPC clients do.
+  return Reflect.has(object, key) ? (Reflect.get(object, key) as T) : undefined;
 }

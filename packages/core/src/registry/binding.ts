@@ -25,21 +25,21 @@ export interface Binding {
   lender: Lender | undefined;
   /** Where in `slots` each scope keeps this key's instance; 0 until a scope needs to. */
   slot: number;
-  /** What its builds have asked for beyond what it declares: through `inject`, or by calling a `lazy`. */
+  /** What the provider's builds have asked for beyond `deps`: through `inject`, or by calling a `lazy`. */
   uses: Set<Key> | undefined;
   singleton: Instance | undefined;
-  /** These two are worked out by `depsOf`. */
+  /** `deps` and `hooks` are worked out by `depsOf`. */
   deps: readonly Dependency[] | undefined;
   hooks: Hooks | undefined;
-  /** Its last build took nothing but `new`, and left nothing to dispose. */
+  /** The last build took nothing but `new` and left nothing to dispose, so the key may get a shortcut. */
   plain: boolean;
-  /** One of its builds has had to wait. */
+  /** Some build of this provider has had to wait. */
   wasAsync: boolean;
 }
 
 /** Where a shared singleton lives: the original's root scope, whose type is known to higher layers, and the key there. */
-export interface Lender<Root = object> {
-  readonly root: Root;
+export interface Lender {
+  readonly root: object;
   readonly key: Key;
 }
 
@@ -67,6 +67,11 @@ export function newBinding(key: Key, provider: Provider | undefined, earlier?: B
 
 export function isSingleton(binding: Binding): boolean {
   return binding.provider?.lifetime === "singleton";
+}
+
+/** Whether a call has registered the provider, rather than `@Injectable` or a token bringing it. */
+export function isExplicit({ claim }: Binding): boolean {
+  return !!claim?.provider && claim.source.level !== "decorator";
 }
 
 /** The name of the module whose registration provides a binding's key. */

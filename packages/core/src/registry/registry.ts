@@ -2,7 +2,7 @@ import { nameOf, type Dependency, type Key, type Modifier } from "../keys/key.js
 import { declaredProvider, decoratorProvider, publicKind, type Provider } from "../providers/provider.js";
 import { shared } from "../shared.js";
 import { warn } from "../warnings.js";
-import { depsOf, isSingleton, newBinding, type Binding } from "./binding.js";
+import { depsOf, isExplicit, isSingleton, newBinding, type Binding } from "./binding.js";
 import type { Change, Edit, Precedence, Source } from "./edit.js";
 import { emit, type Listeners } from "./events.js";
 
@@ -17,7 +17,7 @@ export type Shortcut =
 /** What stands behind `optional`, `all`, `lazy` and `current`. Each brings its own code, so a bundler can drop it. */
 export interface Wrapper extends Modifier {
   readonly wrapped: Dependency;
-  /** The keys that it leads to. */
+  /** The keys that the wrapper leads to. */
   keys(registry: Registry): readonly Key[];
 }
 
@@ -27,11 +27,11 @@ export function isWrapper(dependency: Dependency): dependency is Wrapper {
 
 const clock = shared("edits", { count: 0 });
 
-/** A container's bindings, and the graph that they make. It builds nothing. */
+/** A container's bindings, the edits that change them, and the graph that they make. A registry builds nothing. */
 export class Registry {
   readonly bindings = new Map<Key, Binding>();
   readonly listeners: Listeners = {};
-  /** The container has shortcuts of its own, since it must refuse the scoped keys that its scopes' ones lead to. */
+  /** The root has shortcuts apart from the scopes', since the root must refuse scoped keys. */
   readonly rootShortcuts = new Map<Dependency, Shortcut>();
   readonly scopeShortcuts = new Map<Dependency, Shortcut>();
   lastSlot = 0;
@@ -87,12 +87,12 @@ export class Registry {
     this.apply({ ...change, key, source: this.source, order: ++clock.count });
   }
 
-  /** Makes an edit, which may be one that was first made to another container. */
+  /** Applies an edit, which may first have been made to another container. */
   apply(edit: Edit): void {
     if (this.precedence?.admits(edit) === false) return;
     const { key } = edit;
     this.dropShortcuts();
-    // A decorator wraps the singleton that exists, so that one must be out of the way before any is forgotten.
+    // Decorating comes first: it moves the key's singleton to a private key, where a fork does not forget it.
     if (edit.verb === "decorate") this.#decorate(key, edit);
     if (this.forked) this.forgetDependants(key);
     if (edit.verb === "register") warnIfHiddenFromAll(this.#bind(key, edit.provider, edit));
@@ -145,7 +145,8 @@ export class Registry {
   #bind(key: Key, provider: Provider | undefined, claim: Binding["claim"]): Binding {
     let binding = this.#put(key, provider);
     binding.claim = claim;
-    if (!provider) binding.layers?.forEach((layer) => this.bindings.has(layer) && this.#put(layer, undefined));
+    // Without a provider the private keys are emptied, not deleted, so that they keep their slots for the next provider.
+    if (!provider) binding.layers?.forEach((layer) => (this.#put(layer, undefined).claim = undefined));
     else binding.decorators?.forEach((decorator, index) => (binding = this.#wrap(binding, decorator, index)));
     if (this.listeners.registered && provider && !provider.implicit) {
       emit(this.listeners, "registered", { key, singleton: this.hasOneInstance(key), kind: publicKind(provider) });
@@ -153,6 +154,7 @@ export class Registry {
     return binding;
   }
 
+  /** Replaces a key's binding, and so forgets its singleton. */
   #put(key: Key, provider: Provider | undefined): Binding {
     const binding = newBinding(key, provider, this.bindings.get(key));
     this.bindings.set(key, binding);
@@ -213,7 +215,7 @@ export class Registry {
       });
   }
 
-  /** The roots, by default everything registered, and all they declare; with `used`, all they were seen to use too. */
+  /** The roots and every key that they depend on. With `used`, also the keys that their builds were seen to ask for. */
   reach(roots: readonly Key[] = this.defaultRoots(), used = false): Set<Key> {
     const keys = new Set(roots);
     for (const key of keys) {
@@ -229,8 +231,8 @@ function isRegistered({ provider, isLayer }: Binding): boolean {
   return !!provider && !provider.implicit && !isLayer;
 }
 
-function warnIfHiddenFromAll({ key, members, claim }: Binding): void {
-  if (!members || !claim?.provider || claim.source.level === "decorator") return;
-  const name = nameOf(key);
+function warnIfHiddenFromAll(binding: Binding): void {
+  if (!binding.members || !isExplicit(binding)) return;
+  const name = nameOf(binding.key);
   warn(`all(${name}) ignores the registration without multi: true. To replace the list, unregister(${name}) first.`);
 }

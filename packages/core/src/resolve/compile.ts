@@ -4,8 +4,7 @@ import type { Dependency, Key } from "../keys/key.js";
 import type { ClassProvider } from "../providers/provider.js";
 import { depsOf, type Binding } from "../registry/binding.js";
 import type { Shortcut, Slots } from "../registry/registry.js";
-import { extensions } from "./context.js";
-import type { ScopeState } from "./scope-state.js";
+import { extensions, type ScopeState } from "./state.js";
 
 type Create = (slots: Slots) => unknown;
 

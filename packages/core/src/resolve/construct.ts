@@ -2,11 +2,8 @@ import type { Class } from "../keys/key.js";
 import { classProvider, listedDeps, type Provider } from "../providers/provider.js";
 import { newBinding } from "../registry/binding.js";
 import { emit } from "../registry/events.js";
-import { build } from "./build.js";
-import { running } from "./context.js";
-import { valueOf } from "./request.js";
-import { begin } from "./resolution.js";
-import type { ScopeState } from "./scope-state.js";
+import { build, valueOf } from "./build.js";
+import { running, type ScopeState } from "./state.js";
 
 /** Builds a class through a binding that no container holds. An overridden dependency is never resolved. */
 export function construct(root: ScopeState, key: Class, overrides: Record<number, unknown>): unknown {
@@ -17,7 +14,7 @@ export function construct(root: ScopeState, key: Class, overrides: Record<number
     deps[Number(position)] = { via: "optional", instanceIn: () => ({ value }) };
   }
   const provider = { ...usual, deps, lifetime: "transient", dispose: false } as Provider;
-  const instance = valueOf(build(begin(root, newBinding(key, provider), running.resolution)));
+  const instance = valueOf(build(root, newBinding(key, provider), running.resolution));
   emit(root.registry.listeners, "constructed", { key, instance, overrides });
   return instance;
 }

@@ -2,10 +2,9 @@
 import type { Dependency, Key } from "../keys/key.js";
 import type { Instance } from "../registry/instance.js";
 import type { Registry, Slots } from "../registry/registry.js";
-import { running } from "./context.js";
+import { request, valueOf, valueOrPromise } from "./build.js";
+import { running, type Disposer, type ScopeState } from "./state.js";
 import { disposeAll } from "./dispose.js";
-import { request, valueOf, valueOrPromise } from "./request.js";
-import type { Disposer, ScopeState } from "./scope-state.js";
 import { learnShortcut } from "./compile.js";
 
 /** One unit of work, such as a request, with its own instance of each scoped key. Make one with `createScope`. */
@@ -53,7 +52,10 @@ export class ContainerScope implements Scope, ScopeState {
 
   set<T>(key: Key<T>, value: T): this {
     const { registry } = this;
-    const binding = registry.bindingOf(key);
+    let binding = registry.bindingOf(key);
+    // A scope is the provider of a supplied token, so the token's decorators wrap what is set.
+    const undecorated = binding.layers && registry.bindingOf(binding.layers[0] as Key);
+    if (undecorated?.provider?.kind === "supplied") binding = undecorated;
     if (!binding.slot) {
       binding.slot = ++registry.lastSlot;
       registry.dropShortcuts();
@@ -75,17 +77,17 @@ export class ContainerScope implements Scope, ScopeState {
   }
 }
 
-/** Resolves by shortcut if there is one. Inside another build it takes the long way, which records who uses what. */
+/** Resolves by shortcut if there is one. Inside another build it takes the full way, which records who uses what. */
 export function resolveIn(scope: ScopeState, dependency: Dependency, unwrap: (instance: Instance) => unknown): unknown {
   const shortcut = scope.shortcuts?.get(dependency) ?? learnShortcut(scope, dependency);
   if (shortcut === undefined || running.resolution !== undefined) return unwrap(request(scope, dependency));
   if (shortcut.create === undefined) return shortcut.value;
-  if (running.shortcutIn !== undefined) return unwrap(request(scope, dependency));
+  if (running.scope !== undefined) return unwrap(request(scope, dependency));
   // A constructor that has never called `inject` still may.
-  running.shortcutIn = scope;
+  running.scope = scope;
   try {
     return shortcut.create(scope.slots);
   } finally {
-    running.shortcutIn = undefined;
+    running.scope = undefined;
   }
 }

@@ -3,7 +3,7 @@ import { nameOf, type Key } from "../keys/key.js";
 import type { Provider } from "../providers/provider.js";
 import { isSingleton, newBinding } from "../registry/binding.js";
 import type { Registry } from "../registry/registry.js";
-import type { ScopeState } from "./scope-state.js";
+import type { ScopeState } from "./state.js";
 
 /**
  * Has a fork ask its original for some singletons, and for the singletons that those reach. The original keeps no

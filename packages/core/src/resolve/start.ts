@@ -1,11 +1,12 @@
 import { WiringError } from "../errors.js";
 import { problemsOf } from "../inspect/validate.js";
 import { nameOf, type Key } from "../keys/key.js";
-import { isSingleton, type Binding } from "../registry/binding.js";
+import { isExplicit, isSingleton, type Binding } from "../registry/binding.js";
 import { waitingPath, type Pending } from "../registry/instance.js";
+import type { Registry } from "../registry/registry.js";
+import { warn } from "../warnings.js";
 import { instanceOf } from "./build.js";
-import { extensions } from "./context.js";
-import type { ScopeState } from "./scope-state.js";
+import { extensions, type ScopeState } from "./state.js";
 
 const PATIENCE_SECONDS = 5;
 
@@ -18,11 +19,52 @@ export async function start(root: ScopeState, roots: readonly Key[] | undefined)
     const lines = problems.map(({ message }) => `\n- ${message}`);
     throw new WiringError(`Cannot start:${lines.join("")}`, problems[0].path, { problems });
   }
+  if (roots) return buildSingletons(root, roots);
+
+  warnOfIdleDecorators(registry);
+  const copies = copiesOfInjectables(registry);
+  const wanted = registry.defaultRoots().filter((key) => !copies.has(key));
+  await buildSingletons(root, wanted);
+  for (const [key, copy] of copies) {
+    // After `start`, `resolve` must work for every registered singleton, and it could not wait for an async class.
+    if (!copy.wasAsync || registry.bindingOf(key).singleton) continue;
+    const [name, other] = [nameOf(key), nameOf(copy.claim?.key as Key)];
+    warn(`${name} is built twice, under its own key and as ${other}. For one instance, use alias(${other}, ${name}).`);
+    await buildSingletons(root, [key]);
+  }
+}
+
+async function buildSingletons(root: ScopeState, roots: readonly Key[]): Promise<void> {
+  const { registry } = root;
   const singletons = [...registry.reach(roots)].map((key) => registry.bindingOf(key)).filter(isSingleton);
-  // Those that may be async go first, so that a constructor which injects one need not be run twice.
+  // Singletons that may be async go first, so that a constructor which injects one need not be run twice.
   for (const { key } of new Set([...singletons.filter(mayBeAsync), ...singletons])) {
     const instance = instanceOf(root, key, undefined);
-    if (instance.promise) await waitAloud(root, instance);
+    if (instance.promise) await warnIfSlow(root, instance);
+  }
+}
+
+/**
+ * The `@Injectable` singletons that `register(Class, { as })` has registered a second time, each with that second
+ * binding. Mostly the second key alone is used, so the class's own key is built only when something needs it.
+ */
+function copiesOfInjectables({ bindings }: Registry): Map<Key, Binding> {
+  const copies = new Map<Key, Binding>();
+  for (const binding of bindings.values()) {
+    const { provider } = binding;
+    if (provider?.kind !== "class" || !isSingleton(binding) || !isExplicit(binding)) continue;
+    const own = bindings.get(provider.useClass);
+    if (own?.provider && isSingleton(own) && !isExplicit(own) && own.provider.deps === provider.deps) {
+      copies.set(own.key, binding);
+    }
+  }
+  return copies;
+}
+
+function warnOfIdleDecorators({ bindings }: Registry): void {
+  for (const { key, decorators, provider, members, removal } of bindings.values()) {
+    if (!decorators || provider || members || removal) continue;
+    warn(`decorate(${nameOf(key)}) wraps nothing: no provider has that key.`);
   }
 }
 
@@ -30,9 +72,9 @@ function mayBeAsync({ provider, hooks }: Binding): boolean {
   return provider?.kind === "factory" || !!hooks?.init.length;
 }
 
-/** Waits, and says what for if it takes long. The timer keeps a deadlocked process alive until it has said so. */
-async function waitAloud({ registry }: ScopeState, awaited: Pending): Promise<void> {
-  const warn = (): void => {
+/** Waits for a singleton, and logs what is pending if that takes long. The timer keeps a deadlocked process alive. */
+async function warnIfSlow({ registry }: ScopeState, awaited: Pending): Promise<void> {
+  const report = (): void => {
     const pending = [...registry.bindings.values()].flatMap(({ singleton }) => (singleton?.promise ? singleton : []));
     const list = pending
       .map((each) =>
@@ -45,7 +87,7 @@ async function waitAloud({ registry }: ScopeState, awaited: Pending): Promise<vo
   };
   let timer: number | undefined;
   try {
-    timer = setTimeout(warn, PATIENCE_SECONDS * 1000);
+    timer = setTimeout(report, PATIENCE_SECONDS * 1000);
   } catch {
     // A Worker has no timers while its modules load.
   }
