@@ -30,10 +30,19 @@ const root = join(import.meta.dirname, "..");
 const results = join(root, ".tmp/mutation", name);
 const copy = join(results, "copy");
 
+/** The compiler leaves behind the output of a source that has been deleted, and no test would cover that. */
+const isStale = (file) =>
+  file.startsWith(join(root, code)) &&
+  file.endsWith(".js") &&
+  !existsSync(file.replace(/dist(?!.*\bdist\b)/, "src").replace(/\.js$/, ".ts"));
+
 rmSync(copy, { recursive: true, force: true });
 mkdirSync(join(copy, "node_modules/@di-http"), { recursive: true });
 for (const path of ["packages", "test/support", "mutation/host.mjs", "vitest.config.ts"]) {
-  cpSync(join(root, path), join(copy, path), { recursive: true, filter: (file) => !file.endsWith(".tsbuildinfo") });
+  cpSync(join(root, path), join(copy, path), {
+    recursive: true,
+    filter: (file) => !file.endsWith(".tsbuildinfo") && !isStale(file),
+  });
 }
 for (const path of readdirSync(join(copy, "packages")).map((each) => join(copy, "packages", each))) {
   const manifest = join(path, "package.json");
