@@ -247,16 +247,16 @@ test("async schemas are awaited, and one answer lists every part's issues", asyn
 });
 
 test.each([
-  ["valibot", v, 100],
-  ["zod", z, 1],
-  ["zod/mini", mini, 1],
-])("%s stops looking for issues in a large body", async (_, lib, reported) => {
+  ["valibot", v],
+  ["zod", z],
+  ["zod/mini", mini],
+])("%s stops looking for issues in a large body", async (_, lib) => {
   let looked = 0;
   const count = () => (looked++, true);
   const name = lib === v ? v.custom(count) : lib.custom(count);
   const receive = receiver("body", lib.array(lib.object({ name, age: lib.number() })));
   const pets = (age) => Array.from({ length: 20_000 }, () => ({ name: "", age }));
-  expect((await receive(({ post }) => post("/", pets(null)))).paths).toHaveLength(reported);
+  expect((await receive(({ post }) => post("/", pets(null)))).paths).toHaveLength(100);
   expect(looked).toBeLessThan(2000);
   expect(await receive(({ post }) => post("/", pets(1)))).toHaveLength(20_000);
 });

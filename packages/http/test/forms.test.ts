@@ -1,7 +1,7 @@
 import { route } from "@di-http/http";
 import { type } from "arktype";
 import * as v from "valibot";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import * as z from "zod";
 import * as mini from "zod/mini";
 import * as z3 from "zod/v3";
@@ -121,18 +121,9 @@ describe.each(Object.entries(schemas))("%s", (_, schema) => {
   });
 
   test.each([
-    ["name[]=a", /^name: .*without brackets$/],
-    ["age[gt]=1", /^age: .*without brackets$/],
-    ["f[a][b]=1", /^f\.a: .*without brackets$/],
-    ["tag[x]=a", /^tag: .*Send a list/],
-    ["f[]=1", /^f: .*Send an object/],
     ["f=1&f[a]=2", /^f: .*Send an object/],
     ["f={}&f={}", /^f: /],
-    ["f[a=1", /^f: Close each bracket/],
-    ["tag[]x=1", /^tag: Close each bracket/],
-    ["pair[0]=1&pair[2]=b", /^pair: Send every item of a tuple/],
-    ["rows[][id]=1&rows[][id]=2&rows[][at]=2026-01-31", /^rows: Give each item an index/],
-    ["grid[][]=1&grid[][]=2", /^grid: Give each item an index/],
+    ["ids[]=x", /^ids\.0: /],
     [`f${"[a]".repeat(128)}=1`, /^f: .*limit of 128 levels/],
     ["rows[0][id]=", /^rows\.0\.id: /],
     ["ids=1&ids=", /^ids\.1: /],
@@ -142,6 +133,22 @@ describe.each(Object.entries(schemas))("%s", (_, schema) => {
     ["day=31/01/2026", /^day: .+\. Send an ISO 8601 date, such as/],
   ])("%s is refused", async (text, expected) => {
     for (const outcome of await everyWay(text)) expect(outcome).toMatch(expected);
+  });
+
+  test.each([
+    ["age=2&age[size]=10", { age: 2 }],
+    ["name[]=a&name=b", { name: "b" }],
+    ["tag=a&tag[x]=b&age=1", { tag: ["a"], age: 1 }],
+    [`age=2&age${"[a]".repeat(128)}=1`, { age: 2 }],
+    ["f[a][b]=1", {}],
+    ["f[]=1", {}],
+    ["f[a=1", {}],
+    ["pair[0]=1&pair[2]=b", {}],
+    ["grid[][]=1&grid[][]=2", {}],
+  ])("brackets that do not fit leave a key like any other: %s", async (text, expected) => {
+    // arktype keeps the keys that it does not know.
+    const declared = (outcome) => Object.fromEntries(Object.entries(outcome).filter(([key]) => !key.includes("[")));
+    expect((await everyWay(text)).map(declared)).toEqual([expected, expected, expected]);
   });
 
   test("no key reaches a prototype", async () => {
@@ -242,4 +249,23 @@ test("arktype's Set and Map hold what was sent", async () => {
     a: new Set([1]),
     b: new Map([["c", 2]]),
   });
+});
+
+test.each([
+  ["age[gt]=1", v.object({ age: v.number() }), /^age: .*without brackets$/],
+  ["tag[x]=a", v.object({ tag: v.array(v.string()) }), /^tag: .*Send a list/],
+  ["f[]=1", z.object({ f: z.object({}) }), /^f: .*Send an object/],
+  ["f[a=1", type({ f: { a: "number" } }), /^f: .*Close each bracket/],
+  ["pair[0]=1&pair[2]=2", z3.object({ pair: z3.tuple([z3.number(), z3.number()]) }), /^pair: .*every item of a tuple/],
+  ["grid[][]=1&grid[][]=2", v.object({ grid: v.array(v.array(v.number())) }), /^grid: .*Give each item an index/],
+])("%s, for a field that is required, is refused with the cause", async (text, schema, expected) => {
+  for (const outcome of await sender(schema).everyWay(text)) expect(outcome).toMatch(expected);
+});
+
+test("brackets that filled nothing are logged once", async () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  const { query } = sender(v.object({ sheet: v.fallback(v.number(), 1), leaf: v.number() }));
+  for (const _ of [1, 2]) expect(await query("sheet=2&sheet[a]=3&leaf=2&leaf[size]=10")).toEqual({ sheet: 2, leaf: 2 });
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/query has keys with brackets that do not fit "leaf"/)]]);
+  warn.mockRestore();
 });

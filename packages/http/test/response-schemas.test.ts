@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { createApp, ResponseEntity, route } from "@di-http/http";
+import { ResponseEntity, route } from "@di-http/http";
 import * as ark3 from "arktype";
 import * as ark2 from "arktype2";
 import superjson from "superjson";
@@ -131,25 +131,42 @@ describe.each([["valibot", v], ...zods])("Sets and Maps in %s", (_, lib) => {
     expect(superjson.parse(text)).toEqual(new Map([[1, { id: 1n }]]));
   });
 
-  test.each([
-    [lib.object({ a: lib.array(lib.map(lib.number(), Item)) }), /the response's a\.\*, a Map whose keys are not text/],
-    [lib.map(lib.union([lib.string(), Item]), Item), /the response, a Map whose keys are not text/],
-    [lib.object({ a: lib.optional(lib.symbol()) }), /the response's a, a symbol/],
-  ])("what JSON would lose is an error at start", async (response, message) => {
-    await expect(createApp({ routes: [route({ method: "GET", response, handler() {} })] }).start()).rejects.toThrow(
-      message,
-    );
+  test("a Map whose keys are not text fails only an answer that has such a key", async () => {
+    const response = lib.object({ a: lib.array(lib.map(lib.number(), Item)) });
+    expect(await sent(response, { a: [new Map()] })).toBe('{"a":[{}]}');
+    expect(await sent(response, { a: [new Map([[1, { id: 1n }]])] })).toMatch(/a Map with a key of type number/);
   });
 });
 
-test.each([v.object({ a: v.file() }), z.object({ a: z.instanceof(RegExp) }), ark3.type({ a: "WeakMap" })])(
-  "an instance that JSON writes as {} is an error at start",
-  async (response) => {
-    await expect(createApp({ routes: [route({ method: "GET", response, handler() {} })] }).start()).rejects.toThrow(
-      /GET \/.*the response's a/s,
-    );
+test.each([
+  ["file", v.object({ file: v.optional(v.file()) }), new File([], "a"), "a Blob or a File"],
+  ["tag", z3.object({ tag: z3.symbol().optional() }), Symbol("a"), "a symbol"],
+  ["pattern", z.object({ pattern: z.instanceof(RegExp).optional() }), /a/, "an instance of a class"],
+  ["cache", ark3.type({ "cache?": "WeakMap" }), new WeakMap(), "an instance of a class"],
+  ["blobs", v.object({ blobs: v.optional(v.set(v.blob())) }), new Set([new Blob([])]), "a Blob or a File"],
+])(
+  "a %s that JSON would lose is a warning, and fails only an answer that holds one",
+  async (key, response, value, what) => {
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    const fault = `JSON cannot hold the response's ${key}(\\.\\*)?, ${what}`;
+    expect(await sent(response, {})).toBe("{}");
+    expect(await sent(response, { [key]: value })).toMatch(new RegExp(`^${fault}`));
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(new RegExp(`GET / .*${fault}`))]]);
+    warn.mockRestore();
   },
 );
+
+test.each([
+  ["valibot", v.record(v.string(), v.number())],
+  ["zod", z.strictObject({})],
+  ["zod 3", z3.record(z3.enum(["a"]))],
+  ["arktype", ark3.type({ "[string]": "'a'" })],
+])("a result that misfits in %s puts no control character in the log", async (_, response) => {
+  const text = "a\r\nINFO \u001b[31m\u009b\u2028\u202eb";
+  const message = await sent(response, { [text]: text });
+  expect(message).toMatch(/^The response does not fit its schema: .*INFO/);
+  expect(message).toMatch(/^[ -~]+$/);
+});
 
 test.each([
   ["a fallback", v.fallback(v.object({ id: v.number() }), new Row()), null],

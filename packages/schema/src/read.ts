@@ -1,13 +1,20 @@
 /** Standard Schema says nothing of what a schema holds, so each library has a reader. This file chooses among them. */
 import { ANY, INPUT_DEPENDENT } from "./reader.js";
 import type { Details, Inner, ReadDetails, ReadSteps, ReadStructure, Step, Stripping } from "./reader.js";
-import { arktypeDetails, arktypeOutline, arktypeSteps, arktypeStripping, arktypeStructure } from "./readers/arktype.js";
+import {
+  arktypeDetails,
+  arktypeIsInteger,
+  arktypeOutline,
+  arktypeSteps,
+  arktypeStripping,
+  arktypeStructure,
+} from "./readers/arktype.js";
 import { fieldsStructure } from "./readers/fields.js";
-import { jsonSchemaDetails, jsonSchemaStructure } from "./readers/json-schema.js";
-import { valibotBounded, valibotDetails, valibotOutline, valibotSteps, valibotStructure } from "./readers/valibot.js";
-import { zodBounded, zodDetails, zodOutline, zodSteps, zodStructure } from "./readers/zod.js";
+import { jsonSchemaDetails, jsonSchemaIsInteger, jsonSchemaStructure } from "./readers/json-schema.js";
+import { valibotDetails, valibotIsInteger, valibotOutline, valibotSteps, valibotStructure } from "./readers/valibot.js";
+import { zodDetails, zodIsInteger, zodOutline, zodSteps, zodStructure } from "./readers/zod.js";
 import type { Shape, Side, Structure } from "./shape.js";
-import type { Schema, Validation } from "./standard.js";
+import type { Schema } from "./standard.js";
 
 type ByVendor<Job> = Readonly<Record<string, Job | undefined>>;
 type Origin = NonNullable<Shape["origin"]>;
@@ -15,11 +22,12 @@ type Origin = NonNullable<Shape["origin"]>;
 const OUTLINE: ByVendor<ReadStructure> = { valibot: valibotOutline, zod: zodOutline, arktype: arktypeOutline };
 const STRUCTURE: ByVendor<ReadStructure> = { valibot: valibotStructure, zod: zodStructure, arktype: arktypeStructure };
 const DETAILS: ByVendor<ReadDetails> = { valibot: valibotDetails, zod: zodDetails, arktype: arktypeDetails };
-const BOUNDED: ByVendor<(schema: never, value: unknown, plenty: number) => Validation> = {
-  valibot: valibotBounded,
-  zod: zodBounded,
-};
 const STEPS: ByVendor<ReadSteps> = { valibot: valibotSteps, zod: zodSteps, arktype: arktypeSteps };
+const IS_INTEGER: ByVendor<(node: never) => boolean> = {
+  valibot: valibotIsInteger,
+  zod: zodIsInteger,
+  arktype: arktypeIsInteger,
+};
 const STRIPPING: ByVendor<(node: never) => Stripping> = { arktype: arktypeStripping };
 
 /** A schema that builds a new copy of itself at every level has no end. It is cut off after this many parts. */
@@ -90,13 +98,7 @@ export function strippingOf({ origin }: Shape): Stripping | undefined {
   return origin && STRIPPING[origin.vendor]?.(origin.node as never);
 }
 
-/** A body larger than this, in bytes, could have more issues than are worth the memory. */
-export const LARGE_BODY = 32768;
-
-/**
- * Validates, giving up once there are plenty of issues. Through Standard Schema a library collects them all, and
- * 1 MiB of `[{},{},...]` can have millions, which take a gigabyte. Only valibot and zod 4 can be told to stop.
- */
-export function validateBounded(schema: Schema, value: unknown, plenty: number): Validation {
-  return BOUNDED[vendorOf(schema)]?.(schema as never, value, plenty) ?? schema["~standard"].validate(value);
+/** Whether one level of a shape asks for an integer, and would take one too long for a number to hold exactly. */
+export function isInteger({ origin }: Shape): boolean {
+  return !!origin && !isGetter(origin.node) && (IS_INTEGER[origin.vendor] ?? jsonSchemaIsInteger)(origin.node as never);
 }

@@ -13,7 +13,7 @@ export type SchemaResult<Output = unknown> =
   | { readonly issues: readonly SchemaIssue[] };
 
 /** A result now, or later if the schema is asynchronous. */
-export type Validation = SchemaResult | Promise<SchemaResult>;
+export type Validation<Output = unknown> = SchemaResult<Output> | Promise<SchemaResult<Output>>;
 
 export interface SchemaIssue {
   readonly message: string;
@@ -41,4 +41,18 @@ export function pathOf(issue: SchemaIssue): string {
   return keysOf(issue)
     .map((key) => String(key).slice(0, 100))
     .join(".");
+}
+
+/** Control characters, line separators, and the marks that turn the direction of text. */
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+/**
+ * An issue as one short line, fit for a log. Its path and its message may both quote what a user sent.
+ * `whole` names the value itself, for an issue that has no path.
+ */
+export function describeIssue(issue: SchemaIssue, whole = ""): string {
+  const line = [pathOf(issue) || whole, issue.message].flatMap((part) => part.slice(0, 500) || []).join(": ");
+  return line.replace(UNPRINTABLE, (character) =>
+    character === "\n" ? "\\n" : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
 }

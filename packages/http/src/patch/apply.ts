@@ -1,5 +1,5 @@
 import { warnOfTypos } from "@di-http/core/internal";
-import { pathOf, type Schema } from "@di-http/schema/internal";
+import { describeIssue, pathOf, validateBounded, type Schema } from "@di-http/schema/internal";
 import { ParserError, ResponseStatusError } from "../protocol/errors.js";
 import { DEFAULT_LIMITS } from "../request/limits.js";
 import { ignore, isPending } from "../soon.js";
@@ -45,14 +45,14 @@ function refusal(error: unknown, subject: string, status = 422): unknown {
 }
 
 function conform<T>(document: unknown, schema: Schema<unknown, T>): T {
-  const result = schema["~standard"].validate(document);
+  const result = validateBounded(schema, document);
   if (isPending(result)) {
     result.then(ignore, ignore);
     throw new TypeError("applyPatch cannot wait for an asynchronous schema. Validate its result yourself.");
   }
   if (!result.issues) return result.value;
   const reasons = Array.from(result.issues.slice(0, DEFAULT_LIMITS.issues), (issue) =>
-    [pathOf(issue), issue.message].filter(Boolean).join(": ").slice(0, 500),
+    describeIssue(issue).slice(0, 500),
   );
   throw new ResponseStatusError(422, `The patched document is not valid: ${reasons.join("; ")}`);
 }

@@ -1,4 +1,5 @@
 import type { Schema, SchemaIssue, SchemaResult } from "@di-http/schema/internal";
+import { DEFAULT_LIMITS } from "../request/limits.js";
 
 /** One step of a JSON Patch. `path` and `from` are JSON Pointers. */
 export type PatchOperation =
@@ -33,9 +34,13 @@ function issuesOf(operation: unknown, at: number): SchemaIssue[] {
   return Object.entries(faults).flatMap(([key, message]) => (message ? [{ path: [at, key], message }] : []));
 }
 
-export function validatePatch(patch: unknown): SchemaResult<JsonPatch> {
+/** Looks no further once it has `plenty` of issues. */
+export function validatePatch(patch: unknown, plenty?: unknown): SchemaResult<JsonPatch> {
   if (!Array.isArray(patch)) return { issues: [{ message: "Expected an array of JSON Patch operations" }] };
-  const issues = Array.from(patch, issuesOf).flat();
+  // A caller that follows Standard Schema may pass its options here.
+  const wanted = typeof plenty === "number" ? plenty : DEFAULT_LIMITS.issues + 1;
+  const issues: SchemaIssue[] = [];
+  for (let at = 0; at < patch.length && issues.length < wanted; at++) issues.push(...issuesOf(patch[at], at));
   return issues.length ? { issues } : { value: patch as JsonPatch };
 }
 

@@ -1,6 +1,7 @@
+import { warn } from "@di-http/core/internal";
 import {
   compileAccept,
-  LARGE_BODY,
+  compileRoundingCheck,
   pathOf,
   validateBounded,
   type Conversion,
@@ -9,17 +10,20 @@ import {
   type SchemaIssue,
   type SchemaResult,
 } from "@di-http/schema/internal";
+import type { Content } from "../protocol/content.js";
 import type { Issue } from "../protocol/errors.js";
 import { after, once, type Soon } from "../soon.js";
 import type { Exchange } from "./exchange.js";
 
-/** Validates one part of the request: stores its output, or gives the issues. */
-export type Check = (exchange: Exchange) => Soon<Issue[] | undefined>;
+/** Validates one part of the request: stores its output, or gives the issues. `content` is the body, if we read it. */
+export type Check = (exchange: Exchange, content: Content | undefined) => Soon<Issue[] | undefined>;
 
 /** Where a check finds its part, and where it puts the schema's output. */
 export interface Access {
   read(exchange: Exchange): unknown;
   write(exchange: Exchange, value: never): void;
+  /** The text that the part's numbers were parsed from, if it is known. Without this, the part itself is text. */
+  source?(exchange: Exchange, content: Content | undefined): string | undefined;
 }
 
 /** A path holds keys that the client chose, and some libraries quote the whole offending value in a message. */
@@ -50,6 +54,13 @@ function issuesOf(
   return issues;
 }
 
+/** All the text of a part. Nothing if something else has made numbers of it already, as a parser of the host's may. */
+function textIn(sent: unknown): string | undefined {
+  const values: unknown[] = typeof sent === "object" && sent ? Object.values(sent).flat() : [sent];
+  const isText = values.every((value) => typeof value === "string" || value instanceof Blob);
+  return isText ? values.filter((value) => typeof value === "string").join(" ") : undefined;
+}
+
 const NONE: readonly never[] = [];
 
 export function compileCheck(
@@ -58,14 +69,11 @@ export function compileCheck(
   compileConversion: () => Conversion | undefined,
   access: Access,
 ): Check {
-  const standard = schema["~standard"];
   const accept = compileAccept(schema);
-  const conversion = once(compileConversion);
-  const validate = (value: unknown, { settings, bodySize }: Exchange): Soon<SchemaResult> =>
-    accept(value) ??
-    (part === "body" && bodySize > LARGE_BODY
-      ? validateBounded(schema, value, settings.limits.issues)
-      : standard.validate(value));
+  const prepare = once(() => ({ convert: compileConversion(), checkRounding: compileRoundingCheck(schema) }));
+  // One past the limit shows that there are more.
+  const validate = (value: unknown, { settings }: Exchange): Soon<SchemaResult> =>
+    accept(value) ?? validateBounded(schema, value, settings.limits.issues + 1);
 
   function conclude(
     result: SchemaResult,
@@ -73,18 +81,20 @@ export function compileCheck(
     unconverted: readonly ConversionIssue[] = NONE,
   ): Issue[] | undefined {
     const faults = result.issues || !unconverted.length ? unconverted : unconverted.filter(({ isHint }) => !isHint);
-    // One past the limit shows that there are more.
     if (result.issues || faults.length)
       return issuesOf(part, result.issues ?? NONE, faults, exchange.settings.limits.issues + 1);
+    for (const { warning } of unconverted) if (warning) warn(`A request's ${part} ${warning}`);
     access.write(exchange, result.value as never);
     return undefined;
   }
 
-  return (exchange) => {
-    const convert = conversion();
-    if (!convert) return after(validate(access.read(exchange), exchange), conclude, exchange);
+  return (exchange, content) => {
+    const { convert, checkRounding } = prepare();
+    const sent = access.read(exchange);
+    if (!convert && !checkRounding) return after(validate(sent, exchange), conclude, exchange);
     const unconverted: ConversionIssue[] = [];
-    const result = validate(convert(access.read(exchange), unconverted), exchange);
-    return after(result, (settled) => conclude(settled, exchange, unconverted));
+    const value = convert ? convert(sent, unconverted) : sent;
+    checkRounding?.(value, unconverted, () => (access.source ? access.source(exchange, content) : textIn(sent)));
+    return after(validate(value, exchange), (settled) => conclude(settled, exchange, unconverted));
   };
 }

@@ -52,7 +52,7 @@ function accepts(declared: string, sent: string): boolean {
 export function compileBodyReader<T>(
   bodies: readonly BodyDefinition[],
   settings: Settings,
-  proceed: (chosen: number, exchange: Exchange) => Soon<T>,
+  proceed: (chosen: number, exchange: Exchange, content?: Content) => Soon<T>,
 ): (exchange: Exchange) => Soon<T> {
   const types = bodies.map(({ type }) => type);
   const parsers = types.map((type, at) => {
@@ -92,10 +92,9 @@ export function compileBodyReader<T>(
     }
     if (exchange.adoptParsedBody()) return proceed(chosen, exchange);
     return after(readContent(exchange, limits[chosen]!), (content) => {
-      exchange.bodySize = content.length;
       return after(content.length ? parsers[chosen]!(content, contentType, exchange) : undefined, (body) => {
         exchange.request.body = body;
-        return proceed(chosen, exchange);
+        return proceed(chosen, exchange, content);
       });
     });
   };

@@ -6,13 +6,16 @@ import {
   type Conversion,
   type Schema,
 } from "@di-http/schema/internal";
+import type { Content } from "../protocol/content.js";
 import { ParserError, withoutStack, type Issue } from "../protocol/errors.js";
-import { FORM, isJson, MULTIPART } from "../protocol/media-type.js";
+import { FORM, isJson, MULTIPART, parameterOf } from "../protocol/media-type.js";
 import { parseCookies } from "../request/cookies.js";
 import { createFields } from "../request/fields.js";
 import type { HttpRequest } from "../request/http-request.js";
 import { parseJson } from "../request/json.js";
 import type { Limits } from "../request/limits.js";
+import { JsonParts } from "../request/multipart.js";
+import { decodeText } from "../request/text.js";
 import type { RouteDefinition } from "../route/definition.js";
 import { after, isPending } from "../soon.js";
 import { readUndeclaredBody } from "./body.js";
@@ -26,6 +29,13 @@ const field = (name: "params" | "body"): Access => ({
   read: ({ request }) => request[name],
   write: ({ request }, value) => void (request[name] = value),
 });
+
+const JSON_BODY: Access = {
+  read: ({ request }) => request.body,
+  write: ({ request }, value) => void (request.body = value),
+  source: (exchange, content) =>
+    content && decodeText(content, parameterOf(exchange.header("content-type") ?? "", "charset")),
+};
 
 type Texts = HttpRequest["headers"];
 
@@ -46,13 +56,25 @@ function overlaid(name: "headers" | "cookies", schema: Schema): Access {
 
 const QUERY: Access = { read: ({ request }) => request.query, write: (exchange, value) => exchange.setQuery(value) };
 
-function formConversion(schema: Schema, limits: Limits): Conversion {
-  return compileFormConversion(schema, { depth: limits.depth, parseJson: (text) => parseJson(text, "It", limits) });
+function formConversion(schema: Schema, limits: Limits, admitJson?: (text: string) => void): Conversion {
+  const { depth } = limits;
+  return compileFormConversion(schema, { depth, admitJson, parseJson: (text) => parseJson(text, "It", limits) });
+}
+
+/** The limit of a multipart body is meant for files, and as much JSON would fill the memory. */
+function multipartConversion(schema: Schema, limits: Limits): Conversion {
+  let parts: JsonParts;
+  const convert = formConversion(schema, limits, (text) => parts.admit(text));
+  return (value, issues) => {
+    parts = new JsonParts(limits.body);
+    return convert(value, issues);
+  };
 }
 
 function bodyConversion(schema: Schema, mediaType: string, limits: Limits): Conversion | undefined {
   if (isJson(mediaType)) return compileConversion(schema, "json");
-  if (mediaType === FORM || mediaType === MULTIPART) return formConversion(schema, limits);
+  if (mediaType === FORM) return formConversion(schema, limits);
+  if (mediaType === MULTIPART) return multipartConversion(schema, limits);
   return mediaType.startsWith("text/") ? compileConversion(schema, "text") : undefined;
 }
 
@@ -67,24 +89,32 @@ export function compileInput(route: RouteDefinition, settings: Settings): Input 
       compileCheck("headers", headers, () => compileConversion(headers, "header"), overlaid("headers", headers)),
     cookies && compileCheck("cookies", cookies, () => compileConversion(cookies, "text"), overlaid("cookies", cookies)),
   ].filter((check) => check !== undefined);
-  const checksByBody = bodies?.map(({ schema, type }) =>
-    schema
-      ? [...shared, compileCheck("body", schema, () => bodyConversion(schema, type, limits), field("body"))]
-      : shared,
-  );
+  const checksByBody = bodies?.map(({ schema, type }) => {
+    if (!schema) return shared;
+    const access = isJson(type) ? JSON_BODY : field("body");
+    return [...shared, compileCheck("body", schema, () => bodyConversion(schema, type, limits), access)];
+  });
 
-  function run(checks: readonly Check[], exchange: Exchange, from: number, issues?: Issue[]): ReturnType<Input> {
+  function run(
+    checks: readonly Check[],
+    exchange: Exchange,
+    content?: Content,
+    from = 0,
+    issues?: Issue[],
+  ): ReturnType<Input> {
     for (let at = from; at < checks.length; at++) {
-      const found = checks[at]!(exchange);
-      if (isPending(found)) return found.then((late) => run(checks, exchange, at + 1, join(issues, late)));
+      const found = checks[at]!(exchange, content);
+      if (isPending(found)) return found.then((late) => run(checks, exchange, content, at + 1, join(issues, late)));
       issues = join(issues, found);
     }
     return issues && withoutStack(() => new ParserError(issues, limits.issues));
   }
 
   if (bodies)
-    return compileBodyReader(bodies, settings, (chosen, exchange) => run(checksByBody![chosen]!, exchange, 0));
-  const validate = (_: void, exchange: Exchange): ReturnType<Input> => run(shared, exchange, 0);
+    return compileBodyReader(bodies, settings, (chosen, exchange, content) =>
+      run(checksByBody![chosen]!, exchange, content),
+    );
+  const validate = (_: void, exchange: Exchange): ReturnType<Input> => run(shared, exchange);
   return (exchange) => after(readUndeclaredBody(exchange), validate, exchange);
 }
 

@@ -1,8 +1,10 @@
+import { warn } from "@di-http/core/internal";
 import {
   compileResponseCheck,
   compileStringify,
-  pathOf,
-  requireSendable,
+  describeIssue,
+  findUnsendable,
+  requireSendableResult,
   type SchemaResult,
 } from "@di-http/schema/internal";
 import { isJson, mediaTypeOf } from "../protocol/media-type.js";
@@ -18,23 +20,27 @@ type Check = (body: unknown, exchange: Exchange) => Soon<unknown>;
 
 const isSuccess = (status: number): boolean => status >= 200 && status < 300;
 
-/** Gives a result as its schema has it, or throws. */
+/** Gives a result as its schema has it, or throws. `owner` names the route in a warning. */
 export function compileResultCheck(
   { schema, status }: ResponseDefinition,
   produces: string | undefined,
   settings: Settings,
+  owner = "A route",
 ): Check {
   // The app's serializer has forms of its own, and a writer of another media type is given Sets and Maps as they are.
   const bigints = !settings.serializer;
   const collections = bigints && (!produces || !isSuccess(status) || isJson(mediaTypeOf(produces)));
-  if (collections) requireSendable(schema);
+  const unsendable = collections && findUnsendable(schema);
+  if (unsendable) warn(`${owner} fails whenever its result holds this: ${unsendable}`);
   const check = compileResponseCheck(schema, { bigints, collections });
   const json = { stringify: compileStringify(schema) };
   const conclude = (result: SchemaResult): unknown => {
-    if (!result.issues) return result.value;
-    const issues = Array.from(
-      result.issues.slice(0, settings.limits.issues),
-      (issue) => `${pathOf(issue) || "the body"}: ${issue.message}`,
+    if (!result.issues) {
+      if (unsendable) requireSendableResult(result.value, schema);
+      return result.value;
+    }
+    const issues = Array.from(result.issues.slice(0, settings.limits.issues), (issue) =>
+      describeIssue(issue, "the body"),
     );
     throw new Error(`The response does not fit its schema: ${issues.join("; ")}`);
   };
@@ -50,9 +56,11 @@ function contentTypeOf(produces: string): string {
 }
 
 /** Wraps a handler so that its result is checked against `@ResponseBody` and labelled by `@Produces`. */
-export function compileOutput({ responses = [], produces }: RouteDefinition, settings: Settings, handler: Step): Step {
+export function compileOutput(route: RouteDefinition, settings: Settings, handler: Step): Step {
+  const { responses = [], produces } = route;
+  const owner = `${route.method} ${String(route.path)}`;
   const checks = new Map(
-    responses.map((response) => [response.status, compileResultCheck(response, produces, settings)]),
+    responses.map((response) => [response.status, compileResultCheck(response, produces, settings, owner)]),
   );
   if (checks.size < responses.length) throw new Error("It declares two responses with one status.");
   const statuses = [...checks.keys()].sort((a, b) => a - b);

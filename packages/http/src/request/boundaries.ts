@@ -3,7 +3,7 @@ import { ResponseStatusError } from "../protocol/errors.js";
 import { parameterOf } from "../protocol/media-type.js";
 
 const [CR, LF, DASH, SPACE, TAB] = [0x0d, 0x0a, 0x2d, 0x20, 0x09];
-/** Blanks may follow a boundary on its line. They are held until the line ends, so there must be a limit. */
+/** Blanks may follow a boundary on its line. In a stream they are held until the line ends, so there must be a limit. */
 const MAX_PADDING = 256;
 
 export function malformed(reason: string): ResponseStatusError {
@@ -36,10 +36,12 @@ export class Splitter {
   readonly #delimiter: Uint8Array;
   /** By the last byte of a stretch as long as the delimiter, how far ahead the next possible one starts (Horspool). */
   readonly #skips: Uint8Array;
+  readonly #maxPadding: number;
   #state: "start" | "preamble" | "part" | "closed" = "start";
   #held: Uint8Array = new Uint8Array();
 
-  constructor(contentType: string) {
+  constructor(contentType: string, maxPadding = MAX_PADDING) {
+    this.#maxPadding = maxPadding;
     const boundary = parameterOf(contentType, "boundary");
     if (!boundary) throw malformed("needs a boundary in its Content-Type");
     this.#delimiter = bytesOf(`\r\n--${boundary}`);
@@ -93,7 +95,7 @@ export class Splitter {
     if (end < after) return end < bytes.length ? undefined : { kind: "undecided", start, end };
 
     const isLast = bytes[end] === DASH;
-    while (end < after + MAX_PADDING && (bytes[end] === SPACE || bytes[end] === TAB)) end++;
+    while (end < after + this.#maxPadding && (bytes[end] === SPACE || bytes[end] === TAB)) end++;
     if (end + 2 > bytes.length) return { kind: "undecided", start, end };
     if (isLast) return bytes[end + 1] === DASH ? { kind: "last", start, end } : undefined;
     return bytes[end] === CR && bytes[end + 1] === LF ? { kind: "boundary", start, end } : undefined;

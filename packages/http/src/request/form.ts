@@ -30,7 +30,16 @@ export function parseForm(
   // A form escapes its own line breaks, so those at the end were added by the editor that saved it.
   let end = text.length;
   while (text[end - 1] === "\n" || text[end - 1] === "\r") end--;
-  const charset = charsetOf(content, declared ?? /(?:^|&)_charset_=([\w-]+)/.exec(text)?.[1]);
-  const decode = /^utf/i.test(charset) ? decodeEscapes : (part: string): string => decodeLegacy(part, charset);
-  return parseFields(text.slice(0, end), limit, "form", decode);
+  const parseAs = (label: string | undefined): Record<string, string | string[]> => {
+    const charset = charsetOf(content, label);
+    const decode = /^utf/i.test(charset) ? decodeEscapes : (part: string): string => decodeLegacy(part, charset);
+    return parseFields(text.slice(0, end), limit, "form", decode);
+  };
+  const named = declared === undefined && /(?:^|&)_charset_=([\w-]+)/.exec(text)?.[1];
+  try {
+    if (named) return parseAs(named);
+  } catch {
+    // The field is then one like any other.
+  }
+  return parseAs(declared);
 }

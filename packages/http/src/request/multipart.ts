@@ -1,4 +1,6 @@
 import { JSON_SUFFIX, type PartKind } from "@di-http/schema/internal";
+import { bytesOf } from "../protocol/content.js";
+import { ResponseStatusError } from "../protocol/errors.js";
 import { BYTES, FORM, isJson, mediaTypeOf, parameterOf, TEXT } from "../protocol/media-type.js";
 import { Splitter } from "./boundaries.js";
 import { addField, createFields } from "./fields.js";
@@ -7,13 +9,15 @@ import { decodeText } from "./text.js";
 
 // The platform's `formData()` has no limit on parts, garbles text silently and differs between runtimes.
 
+type KindOf = (name: string) => PartKind | undefined;
+
 interface Part {
   readonly head: Uint8Array;
   readonly content: Uint8Array;
 }
 
 function partsOf(bytes: Uint8Array, contentType: string, limit: number): Part[] {
-  const splitter = new Splitter(contentType);
+  const splitter = new Splitter(contentType, Infinity);
   const parts: Part[] = [];
   for (const { bytes: part, endsPart } of splitter.split(bytes)) {
     if (!endsPart) break;
@@ -49,24 +53,61 @@ export function parseMultipart(
   bytes: Uint8Array,
   contentType: string,
   partLimit: number,
-  kindOf?: (name: string) => PartKind | undefined,
+  kindOf?: KindOf,
 ): Record<string, unknown> {
   const parts = partsOf(bytes, contentType, partLimit);
-  const charset = charsetFieldOf(parts) ?? parameterOf(contentType, "charset");
+  const named = charsetFieldOf(parts);
+  try {
+    if (named) return fieldsOf(parts, named, kindOf);
+  } catch {
+    // The field is then one like any other.
+  }
+  return fieldsOf(parts, parameterOf(contentType, "charset"), kindOf);
+}
+
+function fieldsOf(
+  parts: readonly Part[],
+  charset: string | undefined,
+  kindOf: KindOf | undefined,
+): Record<string, unknown> {
   const fields = createFields<unknown>();
   for (const { head: headBytes, content } of parts) {
     const head = parseHead(headBytes, charset);
     const { name, path, type } = head;
     // A file input left empty sends a part with an empty file name and no bytes.
     if (path === "" && !content.length) continue;
-    const reading = readingOf(head, kindOf?.(name));
+    const wanted = kindOf?.(name);
+    const reading = readingOf(head, wanted);
     if (reading === "file") {
       addField(fields, name, new File([content], fileNameOf(path ?? ""), { type: type || BYTES }));
       continue;
     }
     // A browser sends a Blob's bytes as they are, whatever the form's charset.
     const text = decodeText(content, parameterOf(type, "charset") ?? (path === undefined ? charset : undefined));
-    addField(fields, reading === "json" && text && !name.endsWith(JSON_SUFFIX) ? name + JSON_SUFFIX : name, text);
+    // Some clients label every part as JSON, even one plain item of a list.
+    const isItem = wanted === "list" && path === undefined && !/^\s*(["[]|null\s*$)/.test(text);
+    const isMarked = reading === "json" && text && !isItem && !name.endsWith(JSON_SUFFIX);
+    addField(fields, isMarked ? name + JSON_SUFFIX : name, text);
   }
   return fields;
+}
+
+/** Holds each JSON part of one body to `limit` bytes, and all of them together to about as many values. */
+export class JsonParts {
+  readonly #limit: number;
+  #values = 0;
+
+  constructor(limit: number) {
+    this.#limit = limit;
+  }
+
+  admit(text: string): void {
+    const limit = this.#limit;
+    if (text.length > limit || (text.length * 3 > limit && bytesOf(text).length > limit))
+      throw new ResponseStatusError(413, `A JSON part is larger than the limit of ${limit} bytes.`);
+    for (let at = 0; at < text.length; at++)
+      if (text[at] === "," || text[at] === "[" || text[at] === "{") this.#values++;
+    if (this.#values > limit)
+      throw new ResponseStatusError(413, `The JSON parts together hold more values than the limit of ${limit}.`);
+  }
 }

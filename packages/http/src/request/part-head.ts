@@ -20,12 +20,19 @@ export function tooManyParts(limit: number): ResponseStatusError {
   return new ResponseStatusError(413, `The multipart body has more parts than the limit of ${limit}.`);
 }
 
+/** A part with no body needs no blank line (RFC 2046). Any line that is no header could be a value that would be lost. */
+function isOnlyHeaders(bytes: Uint8Array): boolean {
+  const lines = new TextDecoder().decode(bytes).split("\r\n").slice(1);
+  return lines.pop() === "" && lines.every((line) => /^([\w-]+:|[ \t])/.test(line));
+}
+
 /** Where a part's content begins, after the blank line; -1 if that may yet come. `from` skips what has been searched. */
 export function contentStartOf(bytes: Uint8Array, isWhole: boolean, from = 0): number {
   const end = Math.min(bytes.length, MAX_HEAD_BYTES);
   for (let at = Math.max(from, 3); at < end; at++)
     if (bytes[at] === LF && bytes[at - 1] === CR && bytes[at - 2] === LF && bytes[at - 3] === CR) return at + 1;
   if (!isWhole && end < MAX_HEAD_BYTES) return -1;
+  if (isWhole && bytes.length <= MAX_HEAD_BYTES && isOnlyHeaders(bytes)) return bytes.length;
   throw malformed(`has a part whose headers do not end within ${MAX_HEAD_BYTES} bytes`);
 }
 
@@ -49,7 +56,10 @@ export function fileNameOf(path: string): string {
 }
 
 export function parseHead(bytes: Uint8Array, charset: string | undefined): PartHead {
-  const lines = decodeText(bytes, charset).split("\r\n");
+  // A line that begins with a blank goes on with the header before it.
+  const lines = decodeText(bytes, charset)
+    .replace(/\r\n(?=[ \t])/g, "")
+    .split("\r\n");
   const header = (name: string): string =>
     lines
       .find((line) => line.toLowerCase().startsWith(name))

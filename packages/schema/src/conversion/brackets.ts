@@ -34,14 +34,14 @@ class Branch {
 }
 
 const UNCLEAR = "Give each item an index, as in a[0][b]: with [] it is not clear which values belong together";
+const tooDeep = (depth: number): string => `The key is nested deeper than the limit of ${depth} levels`;
 
 /** Makes the list or the object that a branch spells. Only the schema can tell which one `a[0]` belongs to. */
-function build(branch: Branch, place: Place, path: string[], issues: ConversionIssue[]): unknown {
+function build(branch: Branch, place: Place, refuse: (fault: string) => void): unknown {
   const { values, named, appended } = branch;
   if (!named.size && !appended.length) return values.length > 1 ? values : values[0];
-  const refuse = (message: string): void => report(issues, place, { message, path, explains: true });
   const inner = (child: Branch, members: Members | undefined, key: string): unknown =>
-    build(child, members?.at(key) ?? place.unknown, [...path, key], issues);
+    build(child, members?.at(key) ?? place.unknown, refuse);
 
   if (place.kinds.size && !place.kinds.has("any") && !takesMembers(place)) refuse("Send one value, without brackets");
   if (branch.counts.size > 1) refuse(UNCLEAR);
@@ -63,30 +63,49 @@ function build(branch: Branch, place: Place, path: string[], issues: ConversionI
   return [...values, ...children.map((child, at) => inner(child, place.list, `${values.length + at}`))];
 }
 
-function addKey(root: Branch, key: SpelledKey, sent: unknown, depth: number): string | undefined {
+function addKey(field: Branch, key: SpelledKey, sent: unknown, depth: number): string | undefined {
   const steps = stepsOf(key.brackets, depth);
   const values = [sent].flat();
   if (!steps) return "Close each bracket of the key, as in a[b][c]";
-  if (steps.length >= depth) return `The key is nested deeper than the limit of ${depth} levels`;
+  if (steps.length >= depth) return tooDeep(depth);
   if (values.length > 1 && steps.indexOf("") !== steps.lastIndexOf("")) return UNCLEAR;
   const mark = (value: unknown): unknown => (key.isJson && typeof value === "string" ? new JsonText(value) : value);
-  root.at(key.name).add(steps, values.map(mark));
+  field.add(steps, values.map(mark));
   return undefined;
 }
 
-/** Gathers keys such as `tag[]`, `filter[min]` and `rows[0][id]` into the fields that they fill. */
+/**
+ * Gathers keys such as `tag[]`, `filter[min]` and `rows[0][id]` into the fields that they fill. Where the brackets do
+ * not fit a field, its keys stay as they were sent, and the schema treats them as it does any that it does not know.
+ */
 export function nestFields(flat: Fields, fields: Members, depth: number, issues: ConversionIssue[]): Fields {
   const keys = Object.keys(flat);
   if (!keys.some((key) => readKey(key, fields))) return flat;
 
   const root = new Branch();
-  for (const key of keys) {
-    const spelled = readKey(key, fields);
-    const fault = spelled && addKey(root, spelled, flat[key], depth);
-    if (fault) report(issues, fields.at(spelled.name), { message: fault, path: [spelled.name], explains: true });
-    if (!spelled) root.at(key).add([], [flat[key]].flat());
+  const faults = new Map<string, string>();
+  const names = keys.map((key) => {
+    const spelled = readKey(key, fields) ?? { name: key, brackets: "", isJson: false };
+    const fault = addKey(root.at(spelled.name), spelled, flat[key], depth);
+    if (fault) faults.set(spelled.name, fault);
+    return spelled.name;
+  });
+  const built = Array.from(root.named, ([name, tree]) => {
+    const refuse = (fault: string): void => {
+      if (!faults.has(name)) faults.set(name, fault);
+    };
+    return [name, build(tree, fields.at(name), refuse)] as const;
+  });
+  for (const [name, message] of faults) {
+    const place = fields.at(name);
+    const isHint = message !== tooDeep(depth) || !takesMembers(place);
+    // A client chooses the names in a record, so those stay out of the log.
+    const field = fields.names.includes(name) ? `"${name}"` : "a field";
+    const warning = `has keys with brackets that do not fit ${field}, so they did not fill it. ${message}.`;
+    report(issues, place, { message, path: [name], explains: true, isHint, warning });
   }
-  return Object.fromEntries(
-    [...root.named].map(([name, tree]) => [name, build(tree, fields.at(name), [name], issues)]),
-  );
+  return Object.fromEntries([
+    ...built.filter(([name]) => !faults.has(name)),
+    ...keys.flatMap((key, at) => (faults.has(names[at]!) ? [[key, flat[key]] as const] : [])),
+  ]);
 }

@@ -12,6 +12,8 @@ export interface FormOptions {
   readonly depth: number;
   /** What it throws becomes an issue of the field. */
   readonly parseJson: (text: string) => unknown;
+  /** Sees each JSON text first. What it throws ends the conversion. */
+  readonly admitJson?: (text: string) => void;
 }
 
 /** What a schema takes from one part of a multipart body, where it is sure. A `list` is of plain values. */
@@ -63,8 +65,9 @@ function isStrayCharset(key: string, fields: Members): boolean {
 }
 
 /** Converts a query, a form or a multipart body. It is text, in which keys have brackets and a value may be JSON. */
-export function formConverter({ depth, parseJson }: FormOptions): Convert {
+export function formConverter({ depth, parseJson, admitJson }: FormOptions): Convert {
   function fromJsonText(text: string, place: Place, issues: ConversionIssue[]): unknown {
+    admitJson?.(text);
     let value: unknown;
     try {
       value = parseJson(text);
@@ -73,8 +76,11 @@ export function formConverter({ depth, parseJson }: FormOptions): Convert {
       return text;
     }
     if (Array.isArray(value) && isObjectOnly(place)) report(issues, place, ONE_OBJECT);
-    // One object where several may come.
-    return fromJson(place.list && !place.object && isRecord(value) ? [value] : value, place, issues);
+    // One object, or one text, where several may come.
+    const isItem = isRecord(value)
+      ? !place.object
+      : typeof value === "string" && readScalar(value, place) === undefined;
+    return fromJson(place.list && isItem ? [value] : value, place, issues);
   }
 
   const fromField: Convert = (value, place, issues) => {

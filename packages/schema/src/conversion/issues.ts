@@ -7,6 +7,8 @@ export interface ConversionIssue extends SchemaIssue {
   readonly explains?: boolean;
   /** It is no fault unless the schema finds one there: the schema may coerce the value rightly. */
   readonly isHint?: boolean;
+  /** For the log, if the schema finds no fault. It follows the name of a part, such as "The query". */
+  readonly warning?: string;
 }
 
 /** The schema reports most of them again, so a few thousand are more than any answer shows. */

@@ -61,6 +61,7 @@ export class Members {
 
 /** What a schema takes at one place in a value, where any of several shapes may describe it. */
 export class Place {
+  readonly shapes: readonly Shape[];
   /** Empty where the schema says nothing. */
   readonly kinds: ReadonlySet<Kind>;
   /** Something here or below is of a kind that JSON cannot spell. */
@@ -86,6 +87,7 @@ export class Place {
       return containers.length ? new Members(containers, placeOf) : undefined;
     };
     const objects = alternatives.filter((shape) => shape.kind === "object");
+    this.shapes = shapes;
     this.kinds = new Set(alternatives.flatMap(kindsOf));
     this.exceedsJson = partsOf(shapes).some((shape) => kindsOf(shape).some((kind) => BEYOND_JSON.includes(kind)));
     this.literals = new Set(alternatives.flatMap((shape) => (shape.kind === "literal" ? shape.values : [])));

@@ -221,3 +221,5 @@ export function arktypeSteps(node: Node): Step[] | undefined {
   if (!Object.keys(checks).length) return structure?.sequence || !proto ? [] : undefined;
   return structure || !(domain ?? proto) ? undefined : [(value) => (node.allows(value) ? value : UNDECIDED)];
 }
+
+export const arktypeIsInteger = ({ inner }: Node): boolean => Number.isInteger(inner.divisor?.inner.rule);

@@ -1,3 +1,4 @@
+import { validateBounded } from "./bounded/validate.js";
 import { mapEntries, type Inner } from "../reader.js";
 import type { Side, Structure } from "../shape.js";
 import { keysOf, type Schema, type SchemaResult, type Validation } from "../standard.js";
@@ -19,12 +20,12 @@ function combine(results: Validation[], merge: (settled: SchemaResult[]) => Sche
 export function fieldsSchema(fields: FieldsSchema["fields"], base: Schema | undefined): FieldsSchema {
   const names = Object.keys(fields);
 
-  function validate(input: unknown): Validation {
+  function validate(input: unknown, plenty?: number): Validation {
     const given = (input ?? {}) as Record<string, unknown>;
     if (typeof given !== "object" || Array.isArray(given)) return { issues: [{ message: "Expected an object" }] };
-    const whole = base?.["~standard"].validate(input) ?? { value: given };
+    const whole = base ? validateBounded(base, input, plenty) : { value: given };
     const checked = names.filter((name) => fields[name]);
-    const parts = checked.map((name) => fields[name]!["~standard"].validate(given[name]));
+    const parts = checked.map((name) => validateBounded(fields[name]!, given[name], plenty));
 
     return combine([whole, ...parts], ([outer, ...inner]): SchemaResult => {
       const issues = [...(outer!.issues ?? [])];

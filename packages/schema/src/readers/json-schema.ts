@@ -116,7 +116,7 @@ const HOLDS_SEVERAL = /^(patternProperties|dependentSchemas)$/;
 export function jsonSchemaDetails(written: Written, _side: Side, inner: Inner): Details {
   if ("~standard" in written) return {};
   const { pattern, ...others } = written;
-  const keywords: Written = [written.type].flat().includes("integer") ? { type: written.type } : {};
+  const keywords: Written = jsonSchemaIsInteger(written) ? { type: written.type } : {};
   const subschemas = new Map<string, Shape | Map<string, Shape>>();
   for (const [keyword, value] of Object.entries(others)) {
     if (HOLDS_ONE.test(keyword)) subschemas.set(keyword, childOf(value as Child, inner));
@@ -133,3 +133,5 @@ export function jsonSchemaDetails(written: Written, _side: Side, inner: Inner): 
     constraints: typeof pattern === "string" ? [{ pattern: { source: pattern, flags: "" } }] : [],
   };
 }
+
+export const jsonSchemaIsInteger = ({ type }: Written): boolean => [type].flat().includes("integer");

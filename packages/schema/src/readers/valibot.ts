@@ -15,14 +15,8 @@ interface Node extends Schema, Record<"wrapped" | "item" | "key" | "value", Node
   class: { prototype?: object };
   getter: () => Node;
   metadata?: Record<string, unknown>;
-  /** The function that made it. */
-  reference: (...parts: unknown[]) => Node;
-  "~run": (dataset: { value: unknown; typed?: boolean }, config: Config) => Validation;
+  "~run": (dataset: { value: unknown; typed?: boolean }, config: object) => Validation;
   [field: string]: unknown;
-}
-
-interface Config {
-  readonly abortEarly?: boolean;
 }
 
 /** Transformations that change only the TypeScript type, and those that change a value but keep its type. */
@@ -228,34 +222,5 @@ export function valibotSteps(node: Node): Step[] | undefined {
   return (node.pipe ?? []).slice(1).filter(doesSomething).map(stepOf);
 }
 
-/** valibot shows its global settings only to a schema that it runs, so a spare one is made by the same copy of it. */
-function globalConfigOf(schema: Node): Config {
-  let config: Config = {};
-  try {
-    const spare = schema.reference([], []);
-    if (spare === schema) return config;
-    spare["~run"] = (dataset, given) => {
-      config = given;
-      return dataset;
-    };
-    void spare["~standard"].validate(undefined);
-  } catch {
-    // A schema from outside valibot may be made in another way.
-  }
-  return config;
-}
-
-export function valibotBounded(schema: Node, value: unknown, plenty: number): Validation {
-  const config = globalConfigOf(schema);
-  // valibot asks after each issue, and again at each level that the issue passes on its way up.
-  let asked = 0;
-  return schema["~run"](
-    { value },
-    {
-      ...config,
-      get abortEarly(): boolean {
-        return config.abortEarly || ++asked > plenty * 20;
-      },
-    },
-  );
-}
+export const valibotIsInteger = (node: Node): boolean =>
+  flatten(node).some(({ type }) => type === "integer" || type === "to_bigint");

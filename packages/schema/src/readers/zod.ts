@@ -2,7 +2,7 @@
 import { ANY, instanceOf, leaf, mapEntries, NEVER, TRANSFORMED, UNDECIDED } from "../reader.js";
 import type { Constraint, Details, Inner, Rules, Step } from "../reader.js";
 import type { Side, Structure } from "../shape.js";
-import type { Schema, SchemaIssue, Validation } from "../standard.js";
+import type { Schema } from "../standard.js";
 import { zod3Checks, zod3Def, type Zod3Node } from "./zod3.js";
 
 type Child = "innerType" | "element" | "in" | "out" | "left" | "right" | "keyType" | "valueType";
@@ -56,7 +56,6 @@ interface Node extends Schema, Zod3Node {
     traits: Set<string>;
   };
   meta?: () => Metadata | undefined;
-  safeParseAsync?(value: unknown, context: object): Promise<{ data?: unknown; error?: { issues: SchemaIssue[] } }>;
 }
 
 /** `Todo.describe("...")` is still a Todo. */
@@ -268,9 +267,6 @@ export function zodSteps(node: Node): Step[] | undefined {
   return originalOf(node) ? [] : checks.map(stepOf);
 }
 
-export function zodBounded(schema: Node, value: unknown): Validation {
-  if (!schema._zod || !schema.safeParseAsync) return schema["~standard"].validate(value);
-  return schema
-    .safeParseAsync(value, { abortEarly: true })
-    .then(({ data, error }) => (error ? { issues: error.issues } : { value: data }));
-}
+/** zod 4 refuses an unsafe integer by itself. */
+export const zodIsInteger = (node: Node): boolean =>
+  !node._zod && !!node._def.checks?.some(({ kind }) => kind === "int");

@@ -1,3 +1,4 @@
+import { validateBounded } from "../readers/bounded/validate.js";
 import { shapeOf, strippingOf } from "../read.js";
 import { partsOf, type Shape } from "../shape.js";
 import type { Schema, SchemaResult, Validation } from "../standard.js";
@@ -22,10 +23,9 @@ function needsCopy(shape: Shape): boolean {
 
 /** Has the library validate a result, and copies its output where that may not be plain data with the declared fields only. */
 export function libraryCheck(schema: Schema, forms: Forms): (value: unknown) => Validation {
-  const standard = schema["~standard"];
   const output = shapeOf(schema, "output");
   const parts = partsOf([output]);
-  if (!parts.some(needsCopy)) return (value) => standard.validate(value);
+  if (!parts.some(needsCopy)) return (value) => validateBounded(schema, value);
 
   const stripsFirst = parts.some((part) => strippingOf(part)?.comesFirst);
   const before =
@@ -33,7 +33,7 @@ export function libraryCheck(schema: Schema, forms: Forms): (value: unknown) => 
   const after = new Stripper(forms, !stripsFirst).at([output]);
   const conclude = (result: SchemaResult): SchemaResult => (result.issues ? result : { value: after(result.value) });
   return (value) => {
-    const result = standard.validate(before ? before(value) : value);
+    const result = validateBounded(schema, before ? before(value) : value);
     return result instanceof Promise ? result.then(conclude) : conclude(result);
   };
 }

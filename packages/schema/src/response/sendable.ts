@@ -22,15 +22,50 @@ function membersOf(shape: Shape): (readonly [string | number, Shape])[] {
   return [...named, ...("rest" in shape && shape.rest ? [["*", shape.rest] as const] : [])];
 }
 
-/** Throws if a response schema declares something that would vanish from JSON without a word. */
-export function requireSendable(schema: Schema): void {
+const describe = (path: string, fault: string): string =>
+  `JSON cannot hold ${path ? `the response's ${path}` : "the response"}, ${fault}.`;
+
+/** A sentence about the first thing that a response schema allows and that would vanish from JSON without a word. */
+export function findUnsendable(schema: Schema): string | undefined {
   const paths = new Map([[shapeOf(schema, "output"), ""]]);
   for (const [place, path] of paths) {
     for (const shape of alternativesOf([place])) {
       const fault = faultOf(shape, !path);
-      if (fault) throw new TypeError(`JSON cannot hold ${path ? `the response's ${path}` : "the response"}, ${fault}.`);
+      if (fault) return describe(path, fault);
       for (const [key, member] of membersOf(shape))
         if (!paths.has(member)) paths.set(member, path ? `${path}.${key}` : `${key}`);
     }
   }
+  return undefined;
+}
+
+/** Throws if a schema allows such a thing. */
+export function requireSendable(schema: Schema): void {
+  const fault = findUnsendable(schema);
+  if (fault) throw new TypeError(fault);
+}
+
+function vanishes(value: unknown): boolean {
+  if (typeof (value as { toJSON?: unknown } | undefined)?.toJSON === "function") return false;
+  if (typeof value !== "object") return typeof value === "symbol" || typeof value === "function";
+  return [Blob, RegExp, WeakMap, WeakSet, Promise].some((type) => value instanceof type);
+}
+
+/** Throws if a checked result does hold such a thing. A Map has been looked at already, when it was made an object. */
+export function requireSendableResult(result: unknown, schema: Schema): void {
+  const visit = (value: unknown, shapes: readonly Shape[], path: string): void => {
+    if (vanishes(value)) {
+      const faults = alternativesOf(shapes).flatMap((shape) => (shape.kind !== "map" && faultOf(shape, !path)) || []);
+      if (faults[0]) throw new TypeError(describe(path, faults[0]));
+    }
+    if (typeof value !== "object" || value === null || !shapes.length || ArrayBuffer.isView(value)) return;
+    const members = alternativesOf(shapes).flatMap(membersOf);
+    for (const [key, member] of Object.entries(value)) {
+      const named = members.filter(([name]) => `${name}` === key);
+      const inner = members.flatMap(([name, shape]) => (`${name}` === key || name === "*" ? shape : []));
+      // A key that the schema does not name may be a user's text.
+      visit(member, inner, `${path && `${path}.`}${named.length ? key : "*"}`);
+    }
+  };
+  visit(result, [shapeOf(schema, "output")], "");
 }

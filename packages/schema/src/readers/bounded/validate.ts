@@ -1,0 +1,37 @@
+import type { Schema, Validation } from "../../standard.js";
+import { validateArktype } from "./arktype.js";
+import { validateArktype2 } from "./arktype2.js";
+import { walker as valibot } from "./valibot.js";
+import { walker as zod } from "./zod.js";
+import { walker as zod3 } from "./zod3.js";
+
+/** One more than an answer shows by default, which tells that there are more. */
+const PLENTY = 101;
+
+/** The size past which a message needs `validateBounded`: any at all, since 40 bytes can be costly. */
+export const LARGE_BODY = 0;
+
+/**
+ * Validates data from outside, with work and memory in proportion to its size. The verdict and the output are the
+ * library's own, but the search for issues ends once there are `plenty`. A schema of another library is simply run.
+ */
+export function validateBounded<Output>(
+  schema: Schema<unknown, Output>,
+  value: unknown,
+  plenty = PLENTY,
+): Validation<Output> {
+  return validate(schema, value, plenty) as Validation<Output>;
+}
+
+function validate(schema: Schema, value: unknown, plenty: number): Validation {
+  const standard = schema["~standard"];
+  const { vendor } = standard;
+  if (vendor === "valibot" && "~run" in schema) return valibot.validate(schema as never, value, plenty);
+  if (vendor === "zod" && "_zod" in schema) return zod.validate(schema as never, value, plenty);
+  if (vendor === "zod" && "_parse" in schema) return zod3.validate(schema as never, value, plenty);
+  if (vendor === "arktype" && "traverseApply" in schema) return validateArktype2(schema as never, value, plenty);
+  if (vendor === "arktype" && "$" in schema) return validateArktype(schema as never, value, plenty);
+  // Our own schemas take the number too. To Standard Schema a second argument is options.
+  if (vendor.startsWith("di-http")) return (standard.validate as (...given: unknown[]) => Validation)(value, plenty);
+  return standard.validate(value);
+}
