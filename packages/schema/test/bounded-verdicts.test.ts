@@ -138,3 +138,36 @@ test("keys that only one side of a zod intersection knows are all checked", asyn
     expect(verdictOf(bounded)).toEqual(verdictOf(expected));
   }
 });
+
+const KINDS = ["a", "b"];
+const ByGetter = z.union(
+  KINDS.map((kind) =>
+    z.object({
+      get next() {
+        return ByGetter.optional();
+      },
+      kind: z.literal(kind),
+    }),
+  ),
+);
+const LaterInValibot = v.unionAsync(
+  KINDS.map((kind) =>
+    v.objectAsync({ next: v.optionalAsync(v.lazyAsync(() => LaterInValibot)), kind: v.literal(kind) }),
+  ),
+);
+function laterIn(lib) {
+  const option = (kind) => lib.object({ next: lib.lazy(() => Chain).optional(), kind: lib.literal(kind) });
+  const Chain = lib.union(KINDS.map((kind) => option(kind).refine(async () => true)));
+  return Chain;
+}
+
+test.each([
+  ["a getter in zod", ByGetter],
+  ["an asynchronous valibot schema", LaterInValibot],
+  ["an asynchronous zod schema", laterIn(z)],
+  ["an asynchronous zod 3 schema", laterIn(z3)],
+])("a union that is recursive through %s answers for 60 levels", async (_, schema) => {
+  const chain = (last) => many(60, () => "b").reduce((next, kind) => ({ next, kind }), { kind: last });
+  expect(await outcomeOf(() => validateBounded(schema, chain("a")))).toEqual({ value: chain("a") });
+  expect(await outcomeOf(() => validateBounded(schema, chain("c")))).toEqual({ issues: [expect.any(String)] });
+});
