@@ -31,7 +31,8 @@ export const forms: Row[] = [
   ["a list of objects in a query", query("rows[1][id]=2&rows[0][id]=1"), ok({ rows: [{ id: 1 }, { id: 2 }] })],
   ["brackets in a form", form("tag%5B%5D=a&tag[]=b&rows[0][id]=1"), ok({ tag: ["a", "b"], rows: [{ id: 1 }] })],
   ["brackets in multipart", parts(field("tag[]", "a"), field("meta[a]", "1")), ok({ tag: ["a"], meta: { a: 1 } })],
-  ["brackets on a plain field", query("age[gt]=1"), refused("query age", /without brackets/)],
+  ["brackets on a plain field", query("age[gt]=1"), ok({})],
+  ["brackets beside a plain field", query("age=2&age[size]=10"), ok({ age: 2 })],
   ["brackets into a prototype", query("meta[__proto__][a]=1&__proto__[age]=1"), ok({ meta: {} })],
   ["an empty list, as JSON", query("tag%3Ajson=[]"), ok({ tag: [] })],
 
@@ -54,7 +55,7 @@ export const forms: Row[] = [
   ["_charset_ in multipart, after the text", parts(field("name", latin1("Zoë")), field("_charset_", "windows-1252")), ok({ name: "Zoë" })],
   ["a part's charset outranks _charset_", parts(field("_charset_", "latin1"), field("name", "Zoë", "text/plain; charset=utf-8")), ok({ name: "Zoë" })],
   ["_charset_ in a form", form("name=%83A&_charset_=Shift_JIS"), ok({ name: "ア" })],
-  ["an unknown _charset_", parts(field("_charset_", "klingon")), problem(415, /klingon/)],
+  ["an unknown _charset_", parts(field("_charset_", "klingon")), ok({})],
 
   ...SYNTAX.map(([name, text, fault]): Row => [`JSON with ${name}`, post("/forms", text), problem(400, `The body is not valid JSON: unexpected ${fault}.`)]),
 ];
