@@ -261,6 +261,18 @@ export function testPage(folder) {
     });
   });
 
+  test("a todo that is added, removed and restored before the server hears of it keeps its place", async () => {
+    const page = await openWith([]);
+    const mend = await breakWrites(page, (route) => route.abort());
+    await type(page, "a", "b");
+    await button(page, "Remove a").click();
+    await button(page, "Undo").click();
+    await listOn(page).toEqual(["[ ] a (Not saved)", "[ ] b (Not saved)"]);
+    mend();
+    await page.reload();
+    await expectSaved(page, ["[ ] a", "[ ] b"]);
+  });
+
   test("with storage turned off, it still sends a change again", async () => {
     const page = await openWith([]);
     await page.addInitScript(`for (const area of ["localStorage", "sessionStorage"])

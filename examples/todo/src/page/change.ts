@@ -22,11 +22,15 @@ export const newKey = (): string => crypto.getRandomValues(new BigUint64Array(2)
 /** The todos by name, as they will be once the server has taken the changes. */
 export function withChanges(saved: Iterable<Todo>, changes: Change[]): Map<string, LocalTodo> {
   const todos = new Map<string, LocalTodo>(Array.from(saved, (todo) => [nameOf(todo), todo]));
+  // Removals wait until the end, so that a todo that is restored keeps its place.
+  const removed = new Set<string>();
   for (const { kind, todo, edits } of changes) {
     const name = nameOf(todo);
-    if (kind === "remove") todos.delete(name);
-    else todos.set(name, { ...(todos.get(name) ?? todo), ...edits });
+    todos.set(name, { ...(todos.get(name) ?? todo), ...edits });
+    if (kind === "remove") removed.add(name);
+    else removed.delete(name);
   }
+  for (const name of removed) todos.delete(name);
   return todos;
 }
 

@@ -1,6 +1,6 @@
 import { ProblemError } from "@di-http/contract";
 import type { Todo } from "../todo.schemas.js";
-import { loadTodos, sendChange } from "./api.js";
+import { loadTodos, sendChange, type Outcome } from "./api.js";
 import { nameOf, withChanges, type Change, type LocalTodo } from "./change.js";
 import { StoredMap } from "./stored-map.js";
 
@@ -47,7 +47,7 @@ export class Outbox {
   add(change: Omit<Change, "madeAt">): void {
     // The order must hold within one millisecond, and when the clock is set back.
     const madeAt = Math.max(Date.now(), (this.changes.at(-1)?.madeAt ?? 0) + 1);
-    this.#changes.set(change.key, { ...change, madeAt });
+    this.#changes.set(change.key, this.#withId({ ...change, madeAt }));
     this.listener.onUpdate();
     this.sync();
   }
@@ -83,18 +83,22 @@ export class Outbox {
     // A tab that was closed may have left changes behind.
     this.#changes.load();
     for (let change; (change = this.changes[0]);) {
-      const name = nameOf(change.todo);
-      // The answer that held this todo's id may have gone to an earlier page, or to another tab.
-      if (change.kind !== "add" && !change.todo.id && !this.#ids.has(name)) await this.#load(signal);
-      const todo = { ...change.todo, id: this.#ids.get(name) ?? change.todo.id };
-      const { saved, refusal } = await sendChange({ ...change, todo }, signal);
-
-      this.#changes.delete(change.key);
-      if (saved) this.#remember(saved, name);
-      else if (!refusal) this.#saved.delete(name);
-      if (!saved && change.kind !== "remove") this.listener.onRejected(change, refusal);
-      this.listener.onUpdate();
+      // The answer that held this todo's id may have gone to another tab.
+      if (change.kind !== "add" && !this.#withId(change).todo.id) await this.#load(signal);
+      this.#settle(change, await sendChange(this.#withId(change), signal));
     }
+  }
+
+  #settle(change: Change, { saved, refusal }: Outcome): void {
+    const name = nameOf(change.todo);
+    if (saved) this.#remember(saved, name);
+    else if (!refusal) this.#saved.delete(name);
+    this.#changes.delete(change.key);
+    // The todo's later changes are stored again with its id, which a reload would forget.
+    for (const later of this.changes)
+      if (!later.todo.id && nameOf(later.todo) === name) this.#changes.update(later.key, this.#withId(later));
+    if (!saved && change.kind !== "remove") this.listener.onRejected(change, refusal);
+    this.listener.onUpdate();
   }
 
   async #load(signal: AbortSignal): Promise<void> {
@@ -102,6 +106,11 @@ export class Outbox {
     this.#saved = new Map();
     for (const todo of todos) this.#remember(todo);
     this.isLoaded = true;
+  }
+
+  #withId(change: Change): Change {
+    const { todo } = change;
+    return { ...change, todo: { ...todo, id: this.#ids.get(nameOf(todo)) ?? todo.id } };
   }
 
   #remember(todo: Todo, name = nameOf(todo)): void {

@@ -23,6 +23,12 @@ export class StoredMap<Value> extends Map<string, Value> {
     return super.set(key, value);
   }
 
+  /** As `set`, but an entry that another tab has deleted is not stored again. */
+  update(key: string, value: Value): void {
+    super.set(key, value);
+    this.#withStorage((storage) => storage.getItem(this.#prefix + key) && this.set(key, value));
+  }
+
   override delete(key: string): boolean {
     this.#withStorage((storage) => storage.removeItem(this.#prefix + key));
     return super.delete(key);
