@@ -77,12 +77,14 @@ describe.concurrent("inject()", () => {
     expect(await app.run("check")).toMatchObject({ code: 1, stdout: expect.stringMatching(/^captive: .*Session/) });
   });
 
-  test("serve does not start with a missing key", async () => {
+  test("serve warns of a key that inject asks for, since a scope may yet supply it", async () => {
     const source = controller("A")
       .replace("()", `({ lifetime: "scoped" })`)
       .replace("@GET", `x = inject("mailer"); @GET`);
     const app = project({ "app.ts": `import { inject } from "@di-http/core";${source}` });
-    expect(await app.run("serve")).toMatchObject({ code: 1, stderr: expect.stringMatching(/cannot start[^]*mailer/) });
+    const server = app.start("serve");
+    expect(await server.next(/warning: .*mailer/)).toBeTruthy();
+    await server.stop();
   });
 });
 

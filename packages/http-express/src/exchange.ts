@@ -66,6 +66,10 @@ export class ExpressExchange extends Exchange {
     return withoutPort(this.request.ip);
   }
 
+  override hasBegunAnswer(): boolean {
+    return this.response.headersSent;
+  }
+
   override mountPath(): string {
     return mountPathOf(this.request, this.app);
   }

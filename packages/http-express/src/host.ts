@@ -1,6 +1,6 @@
 import type { IncomingMessage, Server } from "node:http";
 import type { App } from "@di-http/http";
-import { applicationOf, isRunning } from "@di-http/http/internal";
+import { applicationOf } from "@di-http/http/internal";
 
 const HOST = Symbol.for("di-http.host");
 const CARRIED = Symbol.for("di-http.carried-app");
@@ -33,12 +33,12 @@ export class Host {
     this.active--;
   }
 
-  /** Disposes the apps that no other server has, nor `runJobs`. One at a time, so that each sees which of the others are still running. */
+  /** Disposes the apps that no other server has, nor `runApp`. One at a time, so that each sees which of the others are still running. */
   async dispose(): Promise<void> {
     const errors: unknown[] = [];
     hosts.delete(this);
     const own = [...this.apps].filter(
-      (app) => !isRunning(applicationOf(app).lifecycle) && ![...hosts].some(({ apps }) => apps.has(app)),
+      (app) => !applicationOf(app).running && ![...hosts].some(({ apps }) => apps.has(app)),
     );
     for (const app of own) await app.dispose().catch((error: unknown) => errors.push(error));
     if (errors.length)

@@ -1,5 +1,5 @@
-import { token, type Token } from "@di-http/core";
-import { sharedToken } from "@di-http/http/internal";
+import type { Token } from "@di-http/core";
+import { WORKER_ENV as BINDINGS } from "@di-http/http/internal";
 
 declare global {
   // `wrangler types` declares a Worker's bindings here.
@@ -14,10 +14,4 @@ export interface WorkerEnv extends Cloudflare.Env {
 }
 
 /** The `env` of a Worker's `fetch`. Singletons may depend on it, since the app starts on its first request. */
-export const WORKER_ENV: Token<WorkerEnv> = sharedToken("WORKER_ENV", () =>
-  token<WorkerEnv>("WORKER_ENV", {
-    factory() {
-      throw new Error("WORKER_ENV comes with a Worker's first request. Elsewhere, register a value for it.");
-    },
-  }),
-);
+export const WORKER_ENV = BINDINGS as Token<WorkerEnv>;

@@ -27,7 +27,7 @@ export function testFetch(
   const { env, ctx } = options;
   // Not `toWorker`, which would send the app's jobs to Cloudflare.
   const dispatcher = connect(app);
-  const answer = serve(dispatcher);
+  const answer = serve(dispatcher, true);
   return async (input, init) => {
     const target = typeof input === "string" && input.startsWith("/") ? `http://localhost${input}` : input;
     // Node wants `duplex` before it will send a stream.

@@ -1,20 +1,18 @@
 import { warnOfTypos } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { connect } from "@di-http/http/adapter";
-import {
-  applicationOf,
-  jobsOf,
-  SOCKETS,
-  type SocketsGlobal,
-  type Soon,
-  type WorkerJobHandlers,
-} from "@di-http/http/internal";
+import { applicationOf, type Soon } from "@di-http/http/internal";
+import { eventHandlersOf } from "./events.js";
 import { FetchExchange, type WorkerContext } from "./exchange.js";
-import { envAdopter, serve } from "./serve.js";
+import { serve } from "./serve.js";
 
 /** A Worker's default export. `Bun.serve` and `Deno.serve` take its `fetch` too. */
-export interface Worker extends WorkerJobHandlers {
+export interface Worker {
   readonly fetch: (request: Request, env?: unknown, ctx?: WorkerContext) => Promise<Response>;
+  /** Runs a batch of messages. It is there if the app has `jobs`, or a module gives it. */
+  readonly queue?: (batch: object, env?: unknown, ctx?: unknown) => Promise<void>;
+  /** Runs the schedules of a trigger. It is there if the app has `jobs`, or a module gives it. */
+  readonly scheduled?: (controller: object, env?: unknown, ctx?: unknown) => Promise<void>;
 }
 
 /** Options of `toWorker`. */
@@ -33,10 +31,10 @@ export function toWorker(app: App, options: WorkerOptions = {}): Worker {
   warnOfTypos("toWorker", options, "fallback");
   const { fallback } = options;
   const dispatcher = connect(app);
-  const adopt = envAdopter(app.container);
-  const answer = serve(dispatcher, adopt);
-  applicationOf(app).host = "worker";
-  const handlers = { ...jobsOf(app)?.onWorker(adopt), ...(globalThis as SocketsGlobal)[SOCKETS] };
+  const answer = serve(dispatcher);
+  const application = applicationOf(app);
+  application.host = "worker";
+  const handlers = eventHandlersOf(application);
   const alone: Worker["fetch"] = (request, env, ctx) =>
     Promise.resolve(answer(new FetchExchange(dispatcher, request, env, ctx), false) as Soon<Response>);
   if (!fallback) return { ...handlers, fetch: alone };

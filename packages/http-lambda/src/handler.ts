@@ -1,7 +1,7 @@
 import { warnOfTypos } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { connect, type Reply } from "@di-http/http/adapter";
-import { after, applicationOf, jobsOf, type Soon } from "@di-http/http/internal";
+import { after, applicationOf, type Soon } from "@di-http/http/internal";
 import { buffer } from "./buffer.js";
 import type { LambdaContext, LambdaEvent } from "./event.js";
 import { LambdaExchange } from "./exchange.js";
@@ -14,7 +14,7 @@ export interface LambdaOptions {
   basePath?: string;
 }
 
-/** A Lambda handler. It takes any event, and rejects one that is neither an HTTP request nor for the app's jobs. */
+/** A Lambda handler. It takes any event, and rejects one that is neither an HTTP request nor for the app's jobs or modules. */
 export type LambdaHandler = (event: unknown, context?: unknown) => Promise<LambdaResult>;
 
 /** The same handler when SQS calls it. An event of unknown type is taken for an HTTP request. */
@@ -43,11 +43,14 @@ export function toLambda(app: App, options: LambdaOptions = {}): SqsHandler & La
   warnOfTypos("toLambda", options, "basePath");
   const dispatcher = connect(app);
   const base = baseOf(options.basePath);
-  const jobs = jobsOf(app);
-  applicationOf(app).host = "lambda";
+  const application = applicationOf(app);
+  application.host = "lambda";
+  const { onLambda } = application.modules.hooks;
   const handler = async (event: unknown, context?: unknown): Promise<unknown> => {
-    const ran = jobs?.answerLambda(event, context);
-    if (ran) return ran;
+    for (const offer of onLambda) {
+      const taken = offer(event, context);
+      if (taken !== undefined) return taken;
+    }
     const exchange = new LambdaExchange(dispatcher, event as LambdaEvent, context as LambdaContext | undefined, base);
     return after(dispatcher.dispatch(exchange), answer, exchange);
   };

@@ -8,7 +8,15 @@ export { LOGGER, type Logger } from "./pipeline/logger.js";
 export type { BodyParser } from "./pipeline/settings.js";
 export type { BodySerializer, Serializer } from "./protocol/serializer.js";
 export type { Limits } from "./request/limits.js";
-export type { App } from "./route/app.js";
+export type { App, RunOptions } from "./route/app.js";
+
+// Modules and runs
+export type { JobMethod, Module, ModuleHooks, StartupCheck } from "./app/hooks.js";
+export { jobDecorator, type JobDecorator } from "./app/job-methods.js";
+export { runApp, type RunAppOptions, type RunningApp } from "./app/lasting.js";
+export { defineModule, type ModuleOptions } from "./app/module.js";
+export { HOST_ENV, type HostEnv } from "./pipeline/env.js";
+export type { AroundHook, Message, Run } from "./route/run.js";
 
 // Defining routes
 export type { Requests } from "./define/contract-types.js";
@@ -27,7 +35,7 @@ export {
 export { ALL, DELETE, GET, HEAD, OPTIONS, PATCH, POST, PUT, Route } from "./define/methods.js";
 export { Produces, ResponseBody } from "./define/outputs.js";
 export { Body, Header, Param, Query } from "./define/parameters.js";
-export { Authorize, Catch, Hidden, Intercept, Meta, Public, Roles, Use } from "./define/policies.js";
+export { Around, Authorize, Catch, Hidden, Intercept, Meta, Public, Roles, Timeout, Use } from "./define/policies.js";
 export { Principal } from "./define/principal.js";
 export { RequestStream, type StreamOptions } from "./define/request-stream.js";
 export { route, type RouteOptions } from "./define/route.js";

@@ -6,18 +6,18 @@ export { applicationOf, isApp, type Application } from "./app/create-app.js";
 
 export { loadRoutes } from "./app/lazy.js";
 export { askInspector, setAppInspector } from "./app/inspector.js";
-export type { Requirements, Stop } from "./app/lifecycle.js";
-export { deadlineOf, isRunning, runFeatures } from "./app/run.js";
-export { closeOnSignal } from "./node/signals.js";
-
-// Jobs
-export { JOBS, jobsOf, type JobsFeature, type JobTracer, type WorkerJobHandlers } from "./app/jobs.js";
+export { jobMarksOf } from "./app/job-methods.js";
+export { beginLastingWork, deadlineOf } from "./app/lasting.js";
+export { isModule, LAST_STARTED } from "./app/module-set.js";
+export { closeOnSignal } from "./app/signals.js";
+export type { CompiledRoutes } from "./app/compile-routes.js";
+export { WORKER_ENV } from "./pipeline/env.js";
 
 // Discovery, which a bundler does while it builds
 export { DEFAULT_PATTERNS, fileTest, type Discoverer } from "./node/pattern.js";
 
 // WebSockets
-export { SOCKETS, UPGRADABLE, type NodeSockets, type SocketsGlobal, type Upgrade } from "./pipeline/upgrade.js";
+export { UPGRADABLE, type NodeSockets, type Upgrade } from "./pipeline/upgrade.js";
 
 // Reading and making route definitions
 export { notesOf, type MethodAnnotation } from "./define/annotate.js";
@@ -51,7 +51,3 @@ export { sharedToken } from "./shared-token.js";
 export { after, ignore, isPending, type Soon } from "./soon.js";
 export { CONTEXT } from "./pipeline/context.js";
 export { exchangeOf } from "./pipeline/exchange.js";
-
-// What a contract brings with it in a Worker
-export { annotateContract } from "./define/contract.js";
-export { problemFields } from "./response/problem-fields.js";

@@ -18,7 +18,9 @@ import {
   Public,
   registry,
   requestLog,
+  RequestBody,
   RequestStream,
+  ResponseBody,
   ResponseStatusError,
   ResponseEntity,
   Roles,
@@ -108,6 +110,20 @@ test("what map and Array.from add is no argument too many", async () => {
 
 const manifest = { name: "shop", description: "Sells", private: true, main: "index.js", author: "A", scripts: {} };
 const row = { id: 7, bytes: "abc", size: 3, owner: "a", cls: Home, createdAt: new Date(0) };
+
+test.each([
+  [() => Injectable({ scope: "scoped" }), 'not "scope"'],
+  [() => Controller({ path: "/a" }), 'not "path"'],
+  [() => createApp({ authentication: [] }), /auth,.*not "authentication"/],
+  [() => createApp([class Home {}]), "createApp takes { controllers"],
+  [() => ResponseBody(v.string(), { statusCode: 201 }), 'takes { status }, not "statusCode"'],
+  [() => RequestBody(v.string(), { contentType: "form" }), 'not "contentType"'],
+  [() => route({ method: "GET", role: "admin", handler() {} }), 'not "role"'],
+  [() => cors({ origins: ["https://a.example"] }), 'not "origins"'],
+  [() => listen(createApp(), 3000), "listen takes { port"],
+])("%s is refused, as it always has been", async (mistake, message) => {
+  await expect((async () => mistake())()).rejects.toThrow(message);
+});
 
 test.each([
   ["register", "lifeTime", "lifetime", (options) => new Container().register(Home, options)],

@@ -42,11 +42,11 @@ test("every fault is reported at once, with those of the routes, before anything
   await expect(runJobs(app)).rejects.toBeInstanceOf(StartupError);
   expect(await problemsOf(app.start())).toEqual([
     expect.stringContaining("Duplicate route"),
+    "jobs[2]: Caller is not a class with a @Consume or @Cron method.",
+    "jobs[3]: undefined is not a class with a @Consume or @Cron method.",
     'Mail.digest: "Europe/Atlantis" is no time zone. Use a name such as "Europe/Paris".',
     'Mail.digest: Cannot read the cron expression "0 25 * * *". "25" is no hour. Use 0 to 23.',
     expect.stringContaining('Audit.record: The queue "words" has two consumers: Mail.send is the other.'),
-    "jobs[2]: Caller is not a class with a @Consume or @Cron method.",
-    "jobs[3]: undefined is not a class with a @Consume or @Cron method.",
     "Audit.record: It needs a request (Audit -> Caller -> REQUEST), and a job has none. Use optional(REQUEST).",
     'The queue "Words": Its name is too like "words": a host would know both as WORDS_QUEUE.',
     expect.stringMatching(/^Mail\.send: .*MAILER/),
@@ -105,7 +105,11 @@ test.each<[() => unknown, string]>([
 });
 
 test("JOB_BACKEND takes only a back end", async () => {
-  const { app, container } = appOf([]);
+  @Injectable()
+  class Sweeper {
+    @Cron("0 3 * * *") sweep() {}
+  }
+  const { app, container } = appOf([Sweeper]);
   container.registerValue(JOB_BACKEND, "redis://localhost" as never);
   await expect(app.start()).rejects.toThrow("JOB_BACKEND must be what bullmq() returns.");
 });

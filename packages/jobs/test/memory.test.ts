@@ -159,10 +159,7 @@ describe("queues", () => {
     const { drain } = testJobs(app);
     await container.resolve(Words).add("a");
     expect([await drain(), runs]).toEqual([[], 1]);
-    expect(printed.mock.calls.map(([, message]) => message)).toEqual([
-      "Disposing the scope of Reader.read failed",
-      "The logger failed",
-    ]);
+    expect(printed.mock.calls.map(([, message]) => message)).toEqual(["Disposing the scope of Reader.read failed"]);
     printed.mockRestore();
   });
 });

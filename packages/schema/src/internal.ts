@@ -1,5 +1,5 @@
 // For the other di-http packages. Not covered by semantic versioning.
-export { LARGE_BODY, validateBounded } from "./readers/bounded/validate.js";
+export { validateBounded } from "./readers/bounded/validate.js";
 export { compileAccept, compileResponseCheck, compileStringify } from "./compiled/checks.js";
 export type { PartKind } from "./conversion/form.js";
 export type { ConversionIssue } from "./conversion/issues.js";
@@ -12,7 +12,7 @@ export type { Conversion } from "./convert.js";
 export { detailsOf, ENDLESS, outlineOf, shapeOf } from "./read.js";
 export type { Constraint } from "./reader.js";
 export { fieldsSchema } from "./readers/fields.js";
-export { findUnsendable, requireSendable, requireSendableResult } from "./response/sendable.js";
+export { findUnsendable, requireSendableResult } from "./response/sendable.js";
 export { alternativesOf, partsOf } from "./shape.js";
 export type { Kind, ObjectStructure, Shape, Side, WrapperStructure } from "./shape.js";
 export { describeIssue, keysOf, pathOf, requireSchema } from "./standard.js";

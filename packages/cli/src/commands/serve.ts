@@ -3,7 +3,7 @@ import { command, type SourceValues } from "../command-line/command.js";
 import { compileFailure, rethrow } from "../compile/options.js";
 import { prepareProgram, type Program } from "../compile/program.js";
 import { mindHiddenApp } from "../deploy/hidden-app.js";
-import { count, Failure, UsageFailure, warned } from "../failure.js";
+import { count, Failure, UsageFailure, warn, warned } from "../failure.js";
 import { inspect } from "../inspect/inspect.js";
 import { ServerProcess } from "../serve/server.js";
 
@@ -31,7 +31,7 @@ function starterOf(program: Program, values: Values, port: number | undefined): 
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => void leave());
 
   return async () => {
-    const { routes, entry } = await inspect(program, values, { entry: "node" });
+    const { routes, entry, problems } = await inspect(program, values, { entry: "node", problems: { target: "node" } });
     const listensItself = entry.runsOn.includes("node");
     if (!listensItself && !entry.express) mindHiddenApp(entry);
     await server?.stop(RESTART_DEADLINE);
@@ -40,6 +40,8 @@ function starterOf(program: Program, values: Values, port: number | undefined): 
     return (server = new ServerProcess(job, (url, bound) => {
       // A port that was picked stays the same through restarts.
       if (port === 0) port = bound;
+      // These did not stop the start: a key that `inject` asks for may yet be supplied by a scope.
+      for (const { message } of problems) warn(message);
       console.log(`Serving ${count(routes.length, "route")} at ${url}`);
     }));
   };

@@ -15,7 +15,7 @@ import type { Answer, Job, Report } from "./inspect.js";
 import { jobsReport } from "./jobs.js";
 import { providersOf } from "./containers.js";
 import { routeRows } from "./routes.js";
-import { subjectOf } from "./subject.js";
+import { hasJobs, subjectOf } from "./subject.js";
 import { unlistedControllers, unlistedJobs } from "./unlisted.js";
 import { graphOf, problemsOf } from "./wiring.js";
 
@@ -81,7 +81,7 @@ async function report(settled: boolean): Promise<Report> {
     providers: subject.containers.flatMap(providersOf).length,
     problems: question.problems ? problemsOf(subject, program, warn, question.problems) : undefined,
     jobs: question.jobs && jobsReport(subject, question.jobs.host),
-    hasJobs: subject.parts.some((part) => part.app.options.jobs?.length),
+    hasJobs: subject.parts.some(hasJobs),
     graph: question.graph && graphOf(subject, program, warn),
     document: question.document && (await documentOf(subject, program, question.document, warn)),
     entry: question.entry && entryFacts(subject, trace, Object.values(program.libraries), app),

@@ -1,5 +1,6 @@
 import type { Container, Key } from "@di-http/core";
 import { reachedKeys } from "@di-http/core/internal";
+import { isModule, LAST_STARTED } from "@di-http/http/internal";
 import { BROKER, isQueue, SITE, type Consumer } from "@di-http/jobs/internal";
 import type { Diagram } from "../report/diagram.js";
 
@@ -21,10 +22,11 @@ export function diagramOf(drawings: ReadonlyMap<Container, Drawing>): Diagram {
   for (const [container, { roots, consumers }] of drawings) {
     const { nodes, edges } = container.graph(roots);
     const keys = [...reachedKeys(container, roots)];
-    // How a queue reaches its back end is no part of the app's design.
+    // How a feature joins the app, or a queue reaches its back end, is no part of the app's design.
     const ids = nodes.map(({ id, ...node }) => {
       const key = keys[id];
-      return key === BROKER || key === SITE ? undefined : isQueue(key) ? queueNamed(key.name) : add(node);
+      const isPlumbing = key === BROKER || key === SITE || key === LAST_STARTED || isModule(key);
+      return isPlumbing ? undefined : isQueue(key) ? queueNamed(key.name) : add(node);
     });
     for (const edge of edges) {
       const [from, to] = [ids[edge.from], ids[edge.to]];

@@ -12,7 +12,7 @@ export interface HiddenApp {
 /** For a program with no app in sight: the app that it made as it loaded, or else the one that it has yet to make. */
 export async function hiddenAppOf({ bundle }: Program): Promise<HiddenApp | undefined> {
   const made = createdApps().map((app) => applicationOf(app).options);
-  if (made.length) return { hasAuth: made.some(({ auth, controllers }) => auth && controllers) };
+  if (made.length) return { hasAuth: made.some(({ auth, controllers, modules }) => auth && (controllers ?? modules)) };
   const code = readFileSync(bundle, "utf8");
   // Most projects do without the parser.
   if (!code.includes("createApp")) return undefined;

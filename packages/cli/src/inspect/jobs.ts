@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import type { Key } from "@di-http/core";
+import { warn } from "@di-http/core/internal";
 import type { StartupProblem } from "@di-http/http";
-import { jobsOf } from "@di-http/http/internal";
 import { JOB_BACKEND } from "@di-http/jobs";
 import * as jobs from "@di-http/jobs/internal";
 import { Failure } from "../failure.js";
@@ -44,17 +44,15 @@ const SETTINGS: Record<Host, readonly string[]> = {
 
 const PLATFORMS = { worker: jobs.cloudflare, lambda: jobs.lambda };
 
-export const neededBy = ({ app, routes }: Part): Key[] => [...app.table.compile(routes).roots.keys()];
+/** Every key that an app's routes, jobs and modules reach. */
+export const reachedBy = ({ app, routes }: Part): ReadonlySet<Key> =>
+  app.lifecycle.check(app.table.compile(routes)).keys;
 
-export function inventoryOf(part: Part): jobs.Inventory {
-  return (
-    (jobsOf(part.app) as jobs.Jobs | undefined)?.inventory(neededBy(part)) ?? {
-      added: [],
-      consumers: [],
-      schedules: [],
-    }
-  );
-}
+export const inventoryOf = (part: Part): jobs.Inventory =>
+  part.app.modules.setUp(jobs.JOBS)!.inventory(reachedBy(part));
+
+const problemsOf = (faults: readonly jobs.Fault[]): StartupProblem[] =>
+  jobs.distinct(faults).map(([where, reason]) => ({ kind: "job", path: [where], message: `${where}: ${reason}` }));
 
 /** What the host's environment will hold, going by the names that its settings in this folder mention. */
 function envFrom(host: Host): jobs.Env {
@@ -78,12 +76,13 @@ function objections(inventory: jobs.Inventory, host: Host): jobs.Fault[] {
 export function hostProblems(part: Part, host: Host, bindings = false): StartupProblem[] {
   const inventory = inventoryOf(part);
   const consumed = inventory.consumers.map(({ queue }) => queue);
+  for (const warning of PLATFORMS[host].warnings(consumed)) warn(warning.join(": "));
   const looked = `Looked in ${host === "lambda" ? "the environment, and in " : ""}${SETTINGS[host].join(", ")}.`;
   const unbound =
     !bindings || part.app.container.has(JOB_BACKEND)
       ? []
       : PLATFORMS[host].unbound(envFrom(host), inventory.added, consumed);
-  return jobs.problemsOf([
+  return problemsOf([
     ...objections(inventory, host),
     ...unbound.map(([where, reason]): jobs.Fault => [where, `${reason} ${looked}`]),
   ]);
@@ -112,17 +111,13 @@ export function jobsReport({ parts }: Subject, host: Host | undefined): JobsRepo
     schedules: inventories.flatMap(({ schedules }) => schedules),
   };
   const faults = [
-    ...parts.flatMap(({ app }) => (jobsOf(app) as jobs.Jobs | undefined)?.faults ?? []),
+    ...parts.flatMap(({ app }) => app.modules.setUp(jobs.JOBS)!.faults),
     ...jobs.nameFaults(inventory),
     ...(host ? objections(inventory, host) : []),
   ];
-  if (faults.length)
-    throw new Failure(
-      jobs
-        .problemsOf(faults)
-        .map(({ message }) => message)
-        .join("\nerror: "),
-    );
+  const unlisted = parts.flatMap(({ app }) => app.modules.problems.filter(({ kind }) => kind === "job"));
+  const problems = [...unlisted, ...problemsOf(faults)];
+  if (problems.length) throw new Failure(problems.map(({ message }) => message).join("\nerror: "));
 
   const hasRoutes = parts.some(({ routes }) => routes.some(isEndpoint));
   return {

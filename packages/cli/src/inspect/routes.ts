@@ -25,7 +25,7 @@ function rowOf(route: RouteDefinition, otherwise: RouteRow["access"]): RouteRow 
     handler: controller ? name : "(function)",
     access: roles.length ? "roles" : route.public ? "public" : otherwise,
     roles,
-    policies: route.authorize?.map((policy) => policy.name || "(function)"),
+    policies: route.authorize?.length ? route.authorize.map((policy) => policy.name || "(function)") : undefined,
     version: range,
     hidden,
   };

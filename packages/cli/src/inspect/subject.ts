@@ -35,6 +35,10 @@ export interface Subject {
 
 export const isEndpoint = ({ method }: RouteDefinition): boolean => method !== "USE";
 
+/** Whether an app lists jobs, soundly or not. */
+export const hasJobs = ({ app }: Part): boolean =>
+  app.modules.jobs.length > 0 || app.modules.problems.some(({ kind }) => kind === "job");
+
 /** One app for each container and version range, since routes of different ranges may share a path. */
 function appsOfRegistry(): App[] {
   const groups = new Map<App["container"], Map<string | undefined, RouteDefinition[]>>();
@@ -65,7 +69,7 @@ async function partOf(app: App, { resolved }: Trace): Promise<Part> {
 }
 
 function whyEmpty({ isRegistry, parts, holders }: Subject, { files }: Program): string {
-  if (parts.some(({ app }) => app.options.jobs?.length)) return "The app has only jobs.";
+  if (parts.some(hasJobs)) return "The app has only jobs.";
   const faults = parts.flatMap(({ app }) => app.lifecycle.problems().map(({ message }) => message));
   if (faults.length) return faults.join("\n");
   if (!isRegistry && !holders.length) return "The app has no controllers and no routes. List them in createApp().";
@@ -86,7 +90,7 @@ export async function subjectOf(
   const own = exported ? [exported] : servedApps(trace);
   const parts = await Promise.all((own.length ? own : appsOfRegistry()).map((app) => partOf(app, trace)));
   const listed = parts
-    .flatMap(({ app, routes }) => [...(app.options.controllers ?? []), ...routes.map(({ controller }) => controller)])
+    .flatMap(({ app, routes }) => [...app.table.controllers, ...routes.map(({ controller }) => controller)])
     .filter((each) => typeof each === "function")
     .filter((each) => registry.getTargets().has(each));
   const loose = [...registry.getTargets()].filter(
@@ -101,9 +105,9 @@ export async function subjectOf(
     containers: [],
   };
 
-  const hasJobs = needs !== "routes" && parts.some(({ app }) => app.options.jobs?.length);
+  const isWorker = needs !== "routes" && parts.some(hasJobs);
   if (
-    hasJobs ||
+    isWorker ||
     parts.some(({ routes }) => routes.some(isEndpoint)) ||
     subject.holders.flatMap(typedEndpointsOf).length
   )

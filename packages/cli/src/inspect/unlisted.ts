@@ -1,10 +1,9 @@
 import type { Class } from "@di-http/core";
-import { isClass, reachedKeys } from "@di-http/core/internal";
+import { isClass } from "@di-http/core/internal";
 import { registry, type App } from "@di-http/http";
-import { applicationOf, isApp, routesOf } from "@di-http/http/internal";
-import { notesOf } from "@di-http/jobs/internal";
+import { applicationOf, isApp, jobMarksOf, routesOf } from "@di-http/http/internal";
 import type { Trace } from "../load/trace.js";
-import { neededBy } from "./jobs.js";
+import { reachedBy } from "./jobs.js";
 import { isEndpoint, type Subject } from "./subject.js";
 
 function appsIn({ exports, served, resolved }: Trace): App[] {
@@ -25,7 +24,7 @@ export function unlistedControllers({ isRegistry, parts }: Subject, trace: Trace
   const routes = [...parts.flatMap((part) => part.routes), ...apps.flatMap((app) => app.routes)];
   const listed = [
     ...routes.map(({ controller }) => controller),
-    ...apps.flatMap((app) => [...(applicationOf(app).options.controllers ?? [])]),
+    ...apps.flatMap((app) => applicationOf(app).table.controllers),
   ];
   const used = withBases(listed);
   const remedy = trace.resolved.length ? "Give it to Sapling.resolve" : "Add it to createApp's controllers";
@@ -37,13 +36,11 @@ export function unlistedControllers({ isRegistry, parts }: Subject, trace: Trace
 /** A warning for each class with `@Consume` or `@Cron` that is exported or depended on, and that no app in sight runs. */
 export function unlistedJobs({ isRegistry, parts }: Subject, trace: Trace): string[] {
   if (isRegistry) return [];
-  const listed = appsIn(trace).flatMap((app) => [...(applicationOf(app).options.jobs ?? [])]);
+  const listed = appsIn(trace).flatMap((app) => applicationOf(app).modules.jobs.map(({ target }) => target));
   const used = withBases(listed);
-  const reached = parts.flatMap((part) => [
-    ...reachedKeys(part.app.container, [...neededBy(part), ...listed.filter((target) => isClass(target))]),
-  ]);
+  const reached = parts.flatMap((part) => [...reachedBy(part)]);
   return [...new Set([...reached, ...trace.exports.map(({ value }) => value)])]
-    .filter((key): key is Class<object> => isClass(key) && !used.has(key) && notesOf(key).length > 0)
+    .filter((key): key is Class<object> => isClass(key) && !used.has(key) && jobMarksOf(key).length > 0)
     .map(
       ({ name }) =>
         `${name} has @Consume or @Cron, but no app lists it, so they do not run here. Add it to createApp's jobs.`,

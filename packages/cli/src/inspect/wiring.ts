@@ -1,6 +1,6 @@
 import type { Class, Container } from "@di-http/core";
 import { LOGGER, type StartupProblem } from "@di-http/http";
-import { labelOf, type Requirements } from "@di-http/http/internal";
+import { labelOf, type CompiledRoutes } from "@di-http/http/internal";
 import type { Program } from "../compile/program.js";
 import type { Diagram } from "../report/diagram.js";
 import { providersOf } from "./containers.js";
@@ -11,7 +11,7 @@ import type { Part, Subject } from "./subject.js";
 type Warn = (message: string) => void;
 
 /** `Sapling.resolve` needs no decorator on a class that takes no arguments. Gives the classes that rely on that. */
-function registerPlainClasses({ app: { container } }: Part, { roots }: Requirements): Class<object>[] {
+function registerPlainClasses({ app: { container } }: Part, { roots }: CompiledRoutes): Class<object>[] {
   const missing = container.validate([...roots.keys()]).filter(({ kind }) => kind === "missing");
   const keys = new Set(missing.map(({ key }) => key));
   const plain = [...keys].filter((key): key is Class<object> => typeof key === "function" && !key.length);
@@ -19,7 +19,7 @@ function registerPlainClasses({ app: { container } }: Part, { roots }: Requireme
   return plain;
 }
 
-function plansOf({ parts, isRegistry }: Subject, { libraries }: Program, warn: Warn): [Part, Requirements][] {
+function plansOf({ parts, isRegistry }: Subject, { libraries }: Program, warn: Warn): [Part, CompiledRoutes][] {
   // A program written for Sapling takes its decorators from this package.
   const mayBeSapling = isRegistry && Object.values(libraries).includes("@di-http/express");
   return parts.map((part) => {
@@ -31,7 +31,7 @@ function plansOf({ parts, isRegistry }: Subject, { libraries }: Program, warn: W
   });
 }
 
-function problemsOn({ target, bindings }: HostQuestion, part: Part, plan: Requirements): StartupProblem[] {
+function problemsOn({ target, bindings }: HostQuestion, part: Part, plan: CompiledRoutes): StartupProblem[] {
   const { app } = part;
   const served = app.host;
   const host = target ?? served;
@@ -71,7 +71,7 @@ export function graphOf(subject: Subject, program: Program, warn: Warn): Diagram
     const drawing = drawings.get(container) ?? drawings.set(container, { roots: [], consumers: [] }).get(container)!;
     // A route with a fault of its own may not have got as far as naming its controller.
     const controllers = part.routes.flatMap(({ controller, handler }) => (controller && !handler ? [controller] : []));
-    const needed = lifecycle.check(plan).flatMap(({ roots }) => [...roots.keys()]);
+    const needed = [...lifecycle.check(plan).roots.keys()];
     drawing.roots.push(...[...needed, ...controllers].filter((key) => key !== LOGGER));
     drawing.consumers.push(...inventoryOf(part).consumers);
   }

@@ -11,7 +11,6 @@ import { installed } from "../project/installed.js";
 import { Failure } from "../failure.js";
 import { withChain } from "../load/chain.js";
 import { exportedApp, exportedExpress, servedApps } from "../load/choose.js";
-import { declareInjectCalls } from "../load/injections.js";
 import { beforeListening, observe } from "../load/restrain.js";
 import { importFiles, Trace } from "../load/trace.js";
 import type { Job, Listening } from "./server.js";
@@ -58,7 +57,6 @@ process.on("uncaughtExceptionMonitor", (error) => {
 try {
   steerFirstServer();
   observe(trace);
-  await declareInjectCalls(program);
   await importFiles(program, trace, true);
   if (!listensItself) {
     const adapter = pathToFileURL(installed("@di-http/express", dirname(program.files[0]!)));

@@ -1,7 +1,7 @@
 import { useContainer, type Container } from "../container.js";
 import type { DepsList, DepsOption, Fits } from "../keys/deps.js";
 import type { AbstractClass, Dependency } from "../keys/key.js";
-import { warnOfTypos, isClass } from "../options.js";
+import { checkOptions, warnOfExtra, isClass } from "../options.js";
 import {
   classProvider,
   DECLARED,
@@ -49,8 +49,8 @@ export function Injectable<const Deps extends DepsList = readonly Dependency[]>(
   const settings = (
     Array.isArray(options) || typeof options === "function" ? { deps: options } : (options ?? {})
   ) as InjectableOptions;
-  // A list is no options object, so a second argument is told to go in the first.
-  warnOfTypos("@Injectable", extra.length ? extra : settings, "deps, lifetime, singleton, container");
+  checkOptions("@Injectable", settings, "deps, lifetime, singleton, container");
+  warnOfExtra("@Injectable", extra, " Write @Injectable({ deps, lifetime }).");
   return (target: AbstractClass & Decorated, context?: ClassDecoratorContext) => {
     const { registry } = (settings.container ?? useContainer()).root;
     const provider = classProvider(target, target, settings);

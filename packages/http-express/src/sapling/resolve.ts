@@ -56,6 +56,7 @@ export function resolve(target: Class): Router {
   if (isApp(target)) throw new TypeError("Sapling.resolve takes one controller. Mount an app with toExpress(app).");
   const controller = target as Class<object>;
   const app = applicationOf(createApp(Object.assign(currentOptions(), { controllers: [controller] })));
+  app.isMountedByExpress = true;
   if (askInspector("sapling", app)) return express.Router();
   startNow(app, controller);
   resolvedApps.set(controller, app);

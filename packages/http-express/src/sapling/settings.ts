@@ -2,7 +2,7 @@ import { warn } from "@di-http/core/internal";
 import type { AppOptions, Serializer } from "@di-http/http";
 
 /** `createApp`'s options, less the ones that say what to serve. */
-export type SaplingOptions = Omit<AppOptions, "controllers" | "routes">;
+export type SaplingOptions = Omit<AppOptions, "controllers" | "routes" | "modules" | "providers">;
 
 let options: SaplingOptions = {};
 let serializer: Serializer | undefined;

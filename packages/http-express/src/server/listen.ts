@@ -1,21 +1,20 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { warnOfTypos } from "@di-http/core/internal";
+import { checkOptions } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import {
   applicationOf,
+  beginLastingWork,
   closeOnSignal,
   connectExpress,
   deadlineOf,
   ignore,
-  runFeatures,
-  type Stop,
 } from "@di-http/http/internal";
 import { appsIn, Host } from "../host.js";
 import { serverForApp, serverForExpress } from "./create.js";
 import { trustProxy, type TrustProxy } from "./proxy.js";
-import { closerOf } from "./shutdown.js";
+import { closerOf, type Stop } from "./shutdown.js";
 import express, { type Express } from "express";
 
 export interface ListenOptions {
@@ -58,7 +57,7 @@ function urlOf({ address, port }: AddressInfo): string {
  * const { url } = await listen(app, { port: 3000 });
  */
 export async function listen(target: App | Express, options: ListenOptions = {}): Promise<Listening> {
-  warnOfTypos("listen", options, "port, host, deadline, signals, trustProxy");
+  checkOptions("listen", options, "port, host, deadline, signals, trustProxy");
   const isExpress = typeof target === "function" && "handle" in target;
   const port = portOf(options.port ?? 3000);
   const deadline = deadlineOf(options.deadline);
@@ -77,7 +76,7 @@ export async function listen(target: App | Express, options: ListenOptions = {})
     for (const app of apps) await app.start();
     // To Node an empty host, as an unset variable may give, means every interface.
     await once(server.listen(port, options.host || "127.0.0.1"), "listening");
-    for (const app of apps) stops.push(await runFeatures(app.lifecycle));
+    for (const app of apps) stops.push(await beginLastingWork(app));
   } catch (error) {
     // What was opened for this server would otherwise keep a process alive that serves nothing.
     for (const app of startedBefore) host.apps.delete(app);
@@ -85,8 +84,6 @@ export async function listen(target: App | Express, options: ListenOptions = {})
     throw error;
   }
 
-  let closing: Promise<void> | undefined;
-  const close = (): Promise<void> => (closing ??= shutDown().finally(forget));
-  const forget = options.signals === false ? ignore : closeOnSignal(close);
+  const close = closeOnSignal(shutDown, options.signals);
   return { url: urlOf(server.address() as AddressInfo), server, close, [Symbol.asyncDispose]: close };
 }

@@ -1,8 +1,11 @@
 import type { Server } from "node:http";
 import type { Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ignore, type Stop } from "@di-http/http/internal";
+import { ignore } from "@di-http/http/internal";
 import type { Host } from "../host.js";
+
+/** Ends an app's lasting work within a deadline. */
+export type Stop = (deadline: number) => Promise<void>;
 
 /** In milliseconds: how often a closing server looks for connections that have gone idle. */
 const POLL = 20;

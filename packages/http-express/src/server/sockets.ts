@@ -1,7 +1,7 @@
 import { ServerResponse, type IncomingMessage, type Server } from "node:http";
 import type { Socket } from "node:net";
 import type { App } from "@di-http/http";
-import { applicationOf, ignore, SOCKETS, UPGRADABLE, type NodeSockets } from "@di-http/http/internal";
+import { applicationOf, ignore, UPGRADABLE, type NodeSockets } from "@di-http/http/internal";
 import type { Request } from "express";
 import { pathOf } from "../target.js";
 import { attach, attachIfRefused, handOver, isHandshake, prepare } from "./handshake.js";
@@ -25,19 +25,17 @@ function closeWith(server: Server, sockets: NodeSockets): void {
 /** Whether a handshake may be for an app, on a server that has other `upgrade` listeners too. */
 export type RouteTest = (request: IncomingMessage) => boolean;
 
-/** Without the import, no route can give a socket. */
-const usesSockets: RouteTest = () => SOCKETS in globalThis;
+/** No route is known to be a socket until it has run. */
+const anyPath: RouteTest = () => true;
 
 /** For an app that stands alone, whose paths are known. */
 export function routeTestOf(app: App): RouteTest {
   const { table } = applicationOf(app);
-  return (request) =>
-    table.lazy.length > 0 ||
-    (usesSockets(request) && !!table.check().matcher.find("GET", pathOf(request as Request), []));
+  return (request) => table.lazy.length > 0 || !!table.check().matcher.find("GET", pathOf(request as Request), []);
 }
 
 /** Has a server treat each WebSocket handshake as a request, which a route may answer with a socket. */
-export function takeHandshakes(server: Server, Response = ServerResponse, mayHaveRoute = usesSockets): void {
+export function takeHandshakes(server: Server, Response = ServerResponse, mayHaveRoute = anyPath): void {
   if (SERVING in server) return;
   const sockets: NodeSockets = { open: new Set(), isClosing: false, handOver };
   Object.assign(server, { [SERVING]: true });

@@ -3,7 +3,7 @@ import { labelOf, type RouteDefinition } from "../route/definition.js";
 import { applicationOf } from "./create-app.js";
 import { Dispatcher } from "./dispatcher.js";
 import { askInspector } from "./inspector.js";
-import { routeProblem, StartupError } from "./problems.js";
+import { problemAt, StartupError } from "./problems.js";
 
 /** Why a host cannot serve a route, if it cannot. */
 type Objection = (route: RouteDefinition) => string | undefined;
@@ -21,7 +21,7 @@ function dispatcherFor(app: App, objection: Objection): Dispatcher {
   const check = (routes: readonly RouteDefinition[]): void => {
     const problems = routes.flatMap((route) => {
       const reason = objection(route);
-      return reason ? routeProblem(labelOf(route), reason) : [];
+      return reason ? problemAt(labelOf(route), reason) : [];
     });
     if (problems.length) throw new StartupError(problems);
   };

@@ -1,6 +1,5 @@
 import { paramsOf, type Matcher } from "../match/matcher.js";
-import { compileDeadEnd, lastResort, type Pipeline } from "../pipeline/compile.js";
-import { enteringScope } from "../pipeline/enter-scope.js";
+import { compileUnrouted, lastResort, type Pipeline } from "../pipeline/compile.js";
 import type { Exchange, ExchangeOwner } from "../pipeline/exchange.js";
 import type { Settings } from "../pipeline/settings.js";
 import type { Step } from "../pipeline/step.js";
@@ -24,7 +23,7 @@ export class Dispatcher implements ExchangeOwner {
   readonly #table: RouteTable;
   readonly #lifecycle: Lifecycle;
   readonly #answerMiss: Step = (exchange) => answerMiss(exchange, this.#table.check().matcher);
-  readonly #notFound = this.#deadEnd(this.#answerMiss);
+  readonly #notFound = this.#unrouted(this.#answerMiss);
 
   constructor(app: Application) {
     this.app = app;
@@ -43,7 +42,7 @@ export class Dispatcher implements ExchangeOwner {
     return this.#route(exchange, true);
   }
 
-  /** Not for use outside di-http. Runs the pipeline of a route that has been matched, or of a dead end. */
+  /** Not for use outside di-http. Runs the pipeline of a route that has been matched, or of a request that has none. */
   run(exchange: Exchange, pipeline: Pipeline, route?: RouteDefinition): Soon<Reply> {
     exchange.enter(route);
     try {
@@ -56,8 +55,8 @@ export class Dispatcher implements ExchangeOwner {
   }
 
   #route(exchange: Exchange, isMounted: boolean): Soon<Reply | undefined> {
-    for (const entry of this.#table.lazy) {
-      const loading = entry.loadFor(exchange.path, this.#table, this.#lifecycle);
+    for (const group of this.#table.lazy) {
+      const loading = group.loadFor(exchange.path, this.#lifecycle);
       if (loading) return whenReady(loading, exchange, () => this.#route(exchange, isMounted));
     }
     const { matcher } = this.#table.check();
@@ -81,16 +80,16 @@ export class Dispatcher implements ExchangeOwner {
     const isPreflight = target && [...this.settings.middleware, ...target.use].some(takesPreflight);
     if (isMounted && !isPreflight) return undefined;
     const use = target?.use.filter(takesPreflight);
-    return this.run(exchange, use?.length ? this.#deadEnd(this.#answerMiss, use) : this.#notFound);
+    return this.run(exchange, use?.length ? this.#unrouted(this.#answerMiss, use) : this.#notFound);
   }
 
   #refusal(error: unknown): Pipeline {
-    return this.#deadEnd(() => Promise.reject(error));
+    return this.#unrouted(() => Promise.reject(error));
   }
 
   /** Compiled only when it runs, by which time starting has reported any fault in the app's middleware. */
-  #deadEnd(answer: Step, use?: readonly Middleware[]): Pipeline {
-    const pipeline = once(() => enteringScope(compileDeadEnd(answer, this.settings, new Set(), use), this.settings));
+  #unrouted(answer: Step, use?: readonly Middleware[]): Pipeline {
+    const pipeline = once(() => compileUnrouted(answer, this.settings, new Set(), use));
     return (exchange) => pipeline()(exchange);
   }
 }

@@ -3,14 +3,16 @@ import { inheritProvider } from "@di-http/core/internal";
 import { routesOf } from "../define/collect.js";
 import { controllersAmong } from "../define/controller.js";
 import { versionsOf } from "../define/version.js";
+import { Matcher } from "../match/matcher.js";
 import { joinPaths } from "../match/pattern.js";
 import { isUnder } from "../match/prefix.js";
 import type { App } from "../route/app.js";
 import type { RouteDefinition } from "../route/definition.js";
+import { once } from "../soon.js";
 import { applicationOf } from "./create-app.js";
 import type { Lifecycle } from "./lifecycle.js";
 import { StartupError, type StartupProblem } from "./problems.js";
-import type { LazyControllers, RouteTable } from "./route-table.js";
+import type { LazyControllers, LazyRoutes, RouteGroup, RouteTable } from "./route-table.js";
 
 function controllersIn(loaded: unknown): Class<object>[] {
   const exported = typeof loaded === "function" ? [loaded] : (Object.values(loaded ?? {}).flat() as unknown[]);
@@ -27,11 +29,30 @@ function controllersIn(loaded: unknown): Class<object>[] {
 export function lazyControllers(prefix: string, load: () => Promise<unknown>): LazyControllers {
   const base = joinPaths("", prefix);
   if (/[:*{]/.test(base)) throw new TypeError(`lazyControllers needs a plain prefix, not the pattern "${prefix}".`);
-  const loading = new WeakMap<RouteTable, Promise<void>>();
+  return { prefix: base, placeIn: (table, group) => lazyRoutes(base, load, table, group) };
+}
 
-  async function add(table: RouteTable, lifecycle: Lifecycle): Promise<void> {
+/** The test of whether a request's path lies under a prefix, whose parameters stand for anything. */
+function underTest(prefix: string): (path: string) => boolean {
+  if (!/[:*{]/.test(prefix)) return (path) => isUnder(path, encodeURI(prefix));
+  const matcher = new Matcher<true>();
+  matcher.add("GET", `${prefix}/*`, true);
+  return (path) => !!matcher.find("GET", path, []);
+}
+
+function lazyRoutes(base: string, load: () => Promise<unknown>, table: RouteTable, group: RouteGroup): LazyRoutes {
+  const { prefix: appPrefix, versions = [] } = table.sources;
+  const prefix = joinPaths(group.prefix, base);
+  const tests = once(() =>
+    ["", ...versionsOf(versions).map(([segment]) => segment)].map((version) =>
+      underTest(joinPaths(appPrefix, joinPaths(version, prefix))),
+    ),
+  );
+  let loading: Promise<void> | undefined;
+
+  async function add(lifecycle: Lifecycle): Promise<void> {
     const problems: StartupProblem[] = [];
-    const routes = await entry.routesIn(table, problems);
+    const routes = await entry.routes(problems);
     if (problems.length) throw new StartupError(problems);
     for (const check of table.hostChecks) check(routes);
     // The app changes only once the new routes are known to be sound.
@@ -40,9 +61,9 @@ export function lazyControllers(prefix: string, load: () => Promise<unknown>): L
     table.lazy = table.lazy.filter((other) => other !== entry);
   }
 
-  const entry: LazyControllers = {
-    prefix: base,
-    async routesIn(table, problems) {
+  const entry: LazyRoutes = {
+    prefix,
+    async routes(problems) {
       const controllers = controllersIn(await load());
       if (!controllers.length)
         throw new Error(`lazyControllers("${base}") loaded no exported class with @Controller().`);
@@ -51,16 +72,11 @@ export function lazyControllers(prefix: string, load: () => Promise<unknown>): L
         typeof route.path === "string" && !isUnder(route.path, base)
           ? { ...route, path: joinPaths(base, route.path) }
           : route;
-      return table.place(controllers.flatMap(routesOf).map(beneath), problems);
+      return table.place(controllers.flatMap(routesOf).map(beneath), group, problems);
     },
-    loadFor(path, table, lifecycle) {
-      const { prefix: appPrefix, versions = [] } = table.sources;
-      const segments = ["", ...versionsOf(versions).map(([segment]) => segment)];
-      const bases = segments.map((segment) => encodeURI(joinPaths(appPrefix, joinPaths(segment, base))));
-      if (!bases.some((each) => isUnder(path, each))) return undefined;
-      const added = loading.get(table) ?? add(table, lifecycle).finally(() => loading.delete(table));
-      loading.set(table, added);
-      return added;
+    loadFor(path, lifecycle) {
+      if (!tests().some((isOurs) => isOurs(path))) return undefined;
+      return (loading ??= add(lifecycle).finally(() => (loading = undefined)));
     },
   };
   return entry;
@@ -70,5 +86,5 @@ export function lazyControllers(prefix: string, load: () => Promise<unknown>): L
 export async function loadRoutes(app: App, problems: StartupProblem[] = []): Promise<RouteDefinition[]> {
   const { table } = applicationOf(app);
   const { routes, lazy } = table;
-  return [...routes, ...(await Promise.all(lazy.map((entry) => entry.routesIn(table, problems)))).flat()];
+  return [...routes, ...(await Promise.all(lazy.map((entry) => entry.routes(problems)))).flat()];
 }

@@ -1,98 +1,71 @@
-import type { Container, Key } from "@di-http/core";
+import type { Container } from "@di-http/core";
 import { nameOf } from "@di-http/core/internal";
+import { warnOfParams } from "../pipeline/params.js";
 import type { App } from "../route/app.js";
+import type { CompiledRoutes } from "./compile-routes.js";
 import { askInspector } from "./inspector.js";
-import { StartupError, type StartupProblem } from "./problems.js";
-
-/** What must hold before a feature can work. Finding it out constructs nothing. */
-export interface Requirements {
-  /** Every key that the feature may resolve, with the first thing that needs it. */
-  readonly roots: ReadonlyMap<Key<unknown>, string>;
-  /** Faults of its own. */
-  readonly problems: readonly StartupProblem[];
-  /** Called when the app does start, before anything is built. */
-  readonly prepare?: () => void;
-}
-
-/** Ends work that a feature began, giving what is under way `deadline` milliseconds to finish. */
-export type Stop = (deadline: number) => Promise<void>;
-
-/** A part of an app, such as its routes. */
-export interface Feature {
-  /** `needed` holds the keys that the features before it resolve. */
-  check(needed: readonly Key<unknown>[]): Requirements;
-  /** Begins the feature's own work, if it has any. Only a process that lasts calls it, and after the app has started. */
-  run?(): Promise<Stop> | undefined;
-}
+import { LAST_STARTED, type ModuleSet } from "./module-set.js";
+import { StartupError, type Requirements, type StartupProblem } from "./problems.js";
 
 /** The started apps on each container, so that disposing one spares what the others use. */
 const living = new WeakMap<Container, Set<Lifecycle>>();
 
-type EnvironmentCheck = (container: Container, roots: readonly Key<unknown>[]) => Promise<StartupProblem[]>;
-let checkEnvironment: EnvironmentCheck | undefined;
-
-/** Has each start look for faults of the machine that it runs on, which `problems` and so `di-http check` leave out. */
-export function checkEnvironmentWith(check: EnvironmentCheck): void {
-  checkEnvironment = check;
+/** What a life cycle needs of its app. */
+interface Owner extends App {
+  readonly modules: ModuleSet;
+  readonly table: { check(): CompiledRoutes };
+  readonly isMountedByExpress: boolean;
+  /** Brings its container up to date, and gives the faults in what was registered. */
+  checkProviders(): StartupProblem[];
 }
 
-const rootsOf = (requirements: readonly Requirements[]): Key<unknown>[] => [
-  ...new Set(requirements.flatMap(({ roots }) => [...roots.keys()])),
-];
-
-/** Checks an app's features, builds the singletons that they reach, and disposes those at the end. */
+/** Checks an app, builds the singletons that it reaches, and disposes those at the end. */
 export class Lifecycle {
-  readonly app: App;
-  readonly features: Feature[] = [];
   started = false;
-  readonly #container: Container;
+  readonly #app: Owner;
   #starting: Promise<void> | undefined;
 
-  constructor(app: App) {
-    this.app = app;
-    this.#container = app.container;
+  constructor(app: Owner) {
+    this.#app = app;
   }
 
-  add(feature: Feature): void {
-    this.features.push(feature);
+  /** What the app requires, or would require with these routes. It constructs nothing. */
+  check(routes = this.#app.table.check()): Requirements {
+    if (!this.#app.isMountedByExpress) for (const { route } of routes.list) warnOfParams(route);
+    const conflicts = this.#app.checkProviders();
+    const requirements = this.#app.modules.check(routes);
+    return { ...requirements, problems: [...requirements.problems, ...conflicts] };
   }
 
-  /** What each feature requires. Any that are `supposed` stand in for those of the first features, such as the routes. */
-  check(...supposed: Requirements[]): Requirements[] {
-    for (const feature of this.features.slice(supposed.length)) supposed.push(feature.check(rootsOf(supposed)));
-    return supposed;
-  }
-
-  /** Every fault that would stop a start: the features' own, then the container's, each with what leads to it. */
-  problems(requirements = this.check()): StartupProblem[] {
-    const needers = requirements.flatMap(({ roots }) => [...roots]);
-    const wiring = this.#container.validate(rootsOf(requirements)).map((problem) => {
-      const [, needer] = needers.find(([key]) => nameOf(key) === problem.path[0]) ?? [];
+  /** Every fault that would stop a start: the app's own, then the container's, each with what leads to it. */
+  problems({ roots, problems } = this.check()): StartupProblem[] {
+    const wiring = this.#app.container.validate([...roots.keys()]).map((problem) => {
+      const [, needer] = [...roots].find(([key]) => nameOf(key) === problem.path[0]) ?? [];
       return Object.assign(problem, { message: needer ? `${needer}: ${problem.message}` : problem.message });
     });
-    return [...requirements.flatMap(({ problems }) => problems), ...wiring];
+    return [...problems, ...wiring];
   }
 
   /** Builds the singletons that these requirements reach, or throws all their faults at once. */
-  async prepare(requirements: Requirements[]): Promise<void> {
-    const unfit = checkEnvironment ? await checkEnvironment(this.#container, rootsOf(requirements)) : [];
-    if (unfit.length || requirements.some(({ problems }) => problems.length))
-      throw new StartupError([...this.problems(requirements), ...unfit]);
+  async prepare(requirements: Requirements): Promise<void> {
+    const { container, modules } = this.#app;
+    container.resolve(LAST_STARTED).modules = modules;
+    const found = modules.hooks.onStart.length ? await this.#runStartHooks(requirements) : [];
+    if (found.length || requirements.problems.length) throw this.#failure(requirements, found);
     // From here on there may be something to spare from another app's disposal.
-    living.set(this.#container, (living.get(this.#container) ?? new Set()).add(this));
-    for (const { prepare } of requirements) prepare?.();
+    living.set(container, (living.get(container) ?? new Set()).add(this));
     try {
-      await this.#container.start(rootsOf(requirements));
+      await container.start([...requirements.roots.keys()]);
     } catch (error) {
       const problems = this.problems(requirements);
       throw problems.length ? new StartupError(problems) : error;
     }
   }
 
-  /** Prepares every feature, once. After a failure, the next call tries again. */
+  /** Prepares the app, once. After a failure, the next call tries again. */
   start(): Promise<void> {
     // An inspected app never counts as started, so each of its requests comes here first.
-    askInspector("work", this.app);
+    askInspector("work", this.#app);
     return (this.#starting ??= this.prepare(this.check()).then(
       () => void (this.started = true),
       (error: unknown) => {
@@ -102,12 +75,43 @@ export class Lifecycle {
     ));
   }
 
+  /** A hook that fails keeps neither the others nor the singletons from closing. The first failure is thrown at the end. */
   async dispose(): Promise<void> {
+    const { container, modules } = this.#app;
     await Promise.allSettled([this.#starting]);
+    const failures: unknown[] = [];
+    for (const hook of modules.hooks.onClose.toReversed()) {
+      try {
+        await hook();
+      } catch (error) {
+        failures.push(error);
+      }
+    }
     this.started = false;
     this.#starting = undefined;
-    const others = living.get(this.#container) ?? new Set();
+    const others = living.get(container) ?? new Set();
     others.delete(this);
-    await this.#container.dispose({ except: rootsOf([...others].flatMap((other) => other.check())) });
+    const except = [...others].flatMap((other) => [LAST_STARTED, ...other.check().roots.keys()]);
+    await container.dispose({ except }).catch((error: unknown) => failures.push(error));
+    if (failures.length)
+      throw failures.length > 1 ? new AggregateError(failures, "The app failed to close.") : failures[0];
+  }
+
+  /** Gives the problems that the hooks have found. Any other failure of a hook may only follow from a wiring fault. */
+  async #runStartHooks(requirements: Requirements): Promise<StartupProblem[]> {
+    const found: StartupProblem[] = [];
+    for (const hook of this.#app.modules.hooks.onStart) {
+      try {
+        await hook(requirements.keys);
+      } catch (error) {
+        if (error instanceof StartupError) found.push(...error.problems);
+        else throw found.length || this.problems(requirements).length ? this.#failure(requirements, found) : error;
+      }
+    }
+    return found;
+  }
+
+  #failure(requirements: Requirements, found: readonly StartupProblem[]): StartupError {
+    return new StartupError([...this.problems(requirements), ...found]);
   }
 }

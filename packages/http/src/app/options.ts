@@ -1,4 +1,4 @@
-import type { Class, Container } from "@di-http/core";
+import type { Container } from "@di-http/core";
 import type { BodyParser, Settings } from "../pipeline/settings.js";
 import { mediaTypeOf } from "../protocol/media-type.js";
 import type { BodySerializer, Serializer } from "../protocol/serializer.js";
@@ -6,12 +6,11 @@ import { DEFAULT_LIMITS, type Limits } from "../request/limits.js";
 import type { Authenticator } from "../route/authenticator.js";
 import type { Catcher } from "../route/error-handler.js";
 import type { AppMiddleware } from "../route/middleware.js";
+import type { Contents } from "./module.js";
 import type { RouteSources } from "./route-table.js";
 
-export interface AppOptions extends RouteSources {
-  /** Classes with `@Consume` or `@Cron` methods, from `@di-http/jobs`. */
-  jobs?: readonly Class<object>[];
-  /** Defaults to the container named by a controller's decorator, or else to `useContainer()`. */
+export interface AppOptions extends RouteSources, Contents {
+  /** Defaults to the container named by a controller's decorator, or else to `useContainer()`. An app with `modules` or `providers` works on a fork of it. */
   container?: Container;
 
   middleware?: readonly AppMiddleware[];
@@ -25,6 +24,8 @@ export interface AppOptions extends RouteSources {
   /** Writers for further response media types. */
   serializers?: Readonly<Record<string, BodySerializer>>;
   limits?: Partial<Limits>;
+  /** In milliseconds: a request that has no answer by then gets a 503. None by default. */
+  timeout?: number;
 }
 
 function byMediaType<T>(entries: Readonly<Record<string, T>> = {}): Map<string, T> {
@@ -48,5 +49,7 @@ export function settingsOf(options: AppOptions, container: Container): Settings 
     parsers: byMediaType(options.parsers),
     serializers: byMediaType(options.serializers),
     limits,
+    timeout: options.timeout,
+    runHooks: [],
   };
 }

@@ -5,7 +5,7 @@ import { joinPaths } from "../match/pattern.js";
 import type { Settings } from "../pipeline/settings.js";
 import { labelOf, type RouteDefinition, type Versions } from "../route/definition.js";
 import { compileRoutes, type CompiledRoutes } from "./compile-routes.js";
-import type { Feature, Lifecycle } from "./lifecycle.js";
+import type { Lifecycle } from "./lifecycle.js";
 import { noting, type StartupProblem } from "./problems.js";
 
 /** The empty tuple has a literal inferred as a tuple, which spares the compiler comparing each pair of its classes. */
@@ -22,40 +22,66 @@ export interface RouteSources {
   versions?: Versions;
 }
 
-/** An entry for an app's `controllers`, made by `lazyControllers`. */
-export interface LazyControllers {
+/** Controllers and routes that are listed together: an app's own, or a module's. */
+export interface RouteGroup {
+  /** Put before `controllers[0]` and the like in messages. */
+  readonly label: string;
+  readonly controllers: readonly (Class<object> | LazyControllers)[];
+  readonly routes: NonNullable<RouteSources["routes"]>;
+  /** The prefixes of the modules around them, joined. */
   readonly prefix: string;
-  /** Not for use outside di-http. Imports the controllers and gives their routes; constructs nothing. */
-  routesIn(table: RouteTable, problems: StartupProblem[]): Promise<RouteDefinition[]>;
-  /** Not for use outside di-http. Adds the routes to the table, if `path` is theirs to answer. */
-  loadFor(path: string, table: RouteTable, lifecycle: Lifecycle): Promise<void> | undefined;
+  /** Gives a route that prefix, and the rules of those modules. */
+  place(route: RouteDefinition): RouteDefinition;
 }
 
-const isLazy = (entry: unknown): entry is LazyControllers => !!(entry as LazyControllers | undefined)?.loadFor;
+/** An entry for `controllers`, made by `lazyControllers`. */
+export interface LazyControllers {
+  readonly prefix: string;
+  /** Not for use outside di-http. */
+  placeIn(table: RouteTable, group: RouteGroup): LazyRoutes;
+}
+
+/** The routes of one `lazyControllers` in one app. */
+export interface LazyRoutes {
+  readonly prefix: string;
+  /** Imports the controllers and gives their routes; constructs nothing. */
+  routes(problems: StartupProblem[]): Promise<RouteDefinition[]>;
+  /** Adds the routes to the table, if `path` is theirs to answer. */
+  loadFor(path: string, lifecycle: Lifecycle): Promise<void> | undefined;
+}
+
+const isLazy = (entry: unknown): entry is LazyControllers => !!(entry as LazyControllers | undefined)?.placeIn;
 
 /** An app's routes: collected from its options when first asked for, and then compiled. */
-export class RouteTable implements Feature {
-  readonly sources: RouteSources;
+export class RouteTable {
+  readonly sources: Pick<RouteSources, "prefix" | "versions">;
   /** Those not loaded yet. */
-  lazy: readonly LazyControllers[];
+  lazy: readonly LazyRoutes[];
   /** Each adapter's check that it can serve some routes, kept for those that load later. */
   readonly hostChecks = new Set<(routes: readonly RouteDefinition[]) => void>();
-  readonly #controllers: readonly (Class<object> | LazyControllers)[];
+  readonly #groups: readonly RouteGroup[];
   readonly #settings: Settings;
   /** Found while collecting. */
   readonly #problems: StartupProblem[] = [];
   #routes: readonly RouteDefinition[] | undefined;
   #compiled: CompiledRoutes | undefined;
 
-  constructor(sources: RouteSources, settings: Settings) {
+  constructor(sources: RouteTable["sources"], groups: readonly RouteGroup[], settings: Settings) {
     this.sources = sources;
     this.#settings = settings;
-    this.#controllers = [...(sources.controllers ?? [])];
-    this.lazy = this.#controllers.filter(isLazy);
+    this.#groups = groups;
+    this.lazy = groups.flatMap((group) => group.controllers.filter(isLazy).map((entry) => entry.placeIn(this, group)));
   }
 
   get routes(): readonly RouteDefinition[] {
-    return (this.#routes ??= this.place([...this.#declared(), ...this.#listed()], this.#problems));
+    return (this.#routes ??= this.#groups.flatMap((group) =>
+      this.place([...this.#declared(group), ...this.#listed(group)], group, this.#problems),
+    ));
+  }
+
+  /** The classes that the app and its modules list, with routes or without. */
+  get controllers(): Class<object>[] {
+    return this.#groups.flatMap(({ controllers }) => controllers.filter((entry) => typeof entry === "function"));
   }
 
   /** The routes, compiled. */
@@ -74,21 +100,26 @@ export class RouteTable implements Feature {
     this.#compiled = undefined;
   }
 
-  /** Gives routes their versions and the app's prefix. */
-  place(routes: readonly RouteDefinition[], problems: StartupProblem[]): RouteDefinition[] {
+  /** Gives routes their modules' rules, their versions and the app's prefix. */
+  place(routes: readonly RouteDefinition[], group: RouteGroup, problems: StartupProblem[]): RouteDefinition[] {
     const { prefix, versions = [] } = this.sources;
-    const expanded = routes.flatMap((route) => {
-      const { expand } = route.stages;
-      return expand ? noting(problems, labelOf(route), () => expand(route, versions)) : route;
-    });
+    const expanded = routes
+      .map((route) => group.place(route))
+      .flatMap((route) => {
+        const { expand } = route.stages;
+        // A `TypedRouter`'s route that fits no version is left to its own router.
+        return expand
+          ? noting(route.stages.yields ? [] : problems, labelOf(route), () => expand(route, versions))
+          : route;
+      });
     return prefix ? expanded.map((route) => ({ ...route, path: joinPaths(prefix, route.path) })) : expanded;
   }
 
-  #declared(): RouteDefinition[] {
-    return this.#controllers.flatMap((entry, at) =>
+  #declared({ label, controllers }: RouteGroup): RouteDefinition[] {
+    return controllers.flatMap((entry, at) =>
       isLazy(entry)
         ? []
-        : noting(this.#problems, `controllers[${at}]`, () => {
+        : noting(this.#problems, `${label}controllers[${at}]`, () => {
             const routes = routesOf(entry);
             // Another decorator may have put this class in the place of the one that `@Controller` saw.
             inheritProvider(entry);
@@ -97,9 +128,9 @@ export class RouteTable implements Feature {
     );
   }
 
-  #listed(): RouteDefinition[] {
-    return [this.sources.routes ?? []].flat(2).flatMap((route, at) =>
-      noting(this.#problems, `routes[${at}]`, () => {
+  #listed({ label, routes }: RouteGroup): RouteDefinition[] {
+    return [routes].flat(2).flatMap((route, at) =>
+      noting(this.#problems, `${label}routes[${at}]`, () => {
         if (route?.stages) return [route];
         throw new TypeError("Expected what route(), docs() or health() returns.");
       }),

@@ -1,8 +1,8 @@
-import { token, type Container, type Key, type Token } from "@di-http/core";
-import { checkOptions, reachedKeys } from "@di-http/core/internal";
+import { token, type Token } from "@di-http/core";
+import { checkOptions } from "@di-http/core/internal";
 import { declaredKeysOf, requireSchema, type OutputOf, type Schema } from "@di-http/schema/internal";
-import { checkEnvironmentWith } from "../app/lifecycle.js";
-import type { StartupProblem } from "../app/problems.js";
+import { defineModule } from "../app/module.js";
+import { StartupError, type StartupProblem } from "../app/problems.js";
 import { after, type Soon } from "../soon.js";
 import { ConfigError, problemOf } from "./faults.js";
 import { hostEnvironment } from "./source.js";
@@ -29,14 +29,21 @@ function distinct(problems: readonly StartupProblem[]): StartupProblem[] {
   return [...new Map(problems.map((problem) => [problem.message, problem])).values()];
 }
 
-/** The bad variables of every config that the roots reach. Any other failure is left for the start to meet. */
-async function problemsOf(container: Container, roots: readonly Key<unknown>[]): Promise<StartupProblem[]> {
-  const reached = [...reachedKeys(container, roots)].filter((key) => configs.has(key as object));
-  const failures = await Promise.all(
-    reached.map((key) => container.resolveAsync(key).catch((error: unknown) => error)),
-  );
-  return distinct(failures.flatMap((failure) => (failure instanceof ConfigError ? failure.problems : [])));
-}
+/** Reports the bad variables of every config that an app reaches. Any other failure is left for the start to meet. */
+const Config = defineModule({
+  name: "config",
+  setup: ({ app, onStart }) =>
+    onStart(async (keys) => {
+      const reached = [...keys].filter((key) => configs.has(key as object));
+      const failures = await Promise.all(
+        reached.map((key) => app.container.resolveAsync(key).catch((error: unknown) => error)),
+      );
+      const problems = distinct(
+        failures.flatMap((failure) => (failure instanceof ConfigError ? failure.problems : [])),
+      );
+      if (problems.length) throw new StartupError(problems);
+    }),
+});
 
 /**
  * A token for the environment, converted to a schema's types and validated when the app starts. One error lists every
@@ -56,12 +63,12 @@ export function config<S extends Schema>(schema: S, options: ConfigOptions = {})
 
   const [first, second] = declaredKeysOf(schema) ?? [];
   const key = token<OutputOf<S>>(`config(${first ?? ""}${second ? ", ..." : ""})`, {
+    deps: [Config],
     factory: () =>
       typeof source === "function"
         ? after((source as () => unknown)(), read, schema)
         : read(source ?? hostEnvironment(schema), schema),
   });
   configs.add(key);
-  checkEnvironmentWith(problemsOf);
   return key;
 }

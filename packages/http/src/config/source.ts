@@ -1,6 +1,7 @@
-import { inject, type Token } from "@di-http/core";
+import { inject } from "@di-http/core";
 import { registered } from "@di-http/core/internal";
 import { declaredKeysOf, type Schema } from "@di-http/schema/internal";
+import { HOST_ENV, isDoubtful, WORKER_ENV } from "../pipeline/env.js";
 import type { Variables } from "./variables.js";
 
 /** Tells a Worker's `env` from what a framework passes in its place, such as `{ params }` or `{ incoming, outgoing }`. */
@@ -9,15 +10,15 @@ function holdsVariables(env: Variables): boolean {
 }
 
 /**
- * A Worker's `env` laid over the process's. The container takes any second argument of `fetch` for a Worker's `env`,
+ * `HOST_ENV` as a schema is to see it. The container takes any second argument of `fetch` for a Worker's `env`,
  * and Hono and Next.js pass objects of their own there. Call this from a factory.
  */
 export function hostEnvironment(schema: Schema): object {
-  // `WORKER_ENV` is a shared token, so it can be had without depending on its package.
-  const key = (globalThis as Record<symbol, Token<Variables> | undefined>)[Symbol.for("di-http.WORKER_ENV")];
-  const workerEnv = key && inject(registered(key));
+  const given = inject(registered(HOST_ENV));
+  if (given) return given;
+  const workerEnv = inject(registered(WORKER_ENV)) as Variables | undefined;
   const processEnv = (globalThis as { process?: { env?: Variables } }).process?.env;
-  if (workerEnv && processEnv) return combine(workerEnv, processEnv, declaredKeysOf(schema));
+  if (workerEnv && processEnv && isDoubtful(workerEnv)) return combine(workerEnv, processEnv, declaredKeysOf(schema));
   const env = workerEnv ?? processEnv;
   if (env) return env;
   throw new Error(

@@ -8,7 +8,7 @@ type Members = Record<string | symbol, ((request: never) => unknown) | undefined
 
 type Draft = Record<string, unknown>;
 
-const ADDING_UP = new Set(["use", "intercept", "authorize", "errors"]);
+const ADDING_UP = new Set(["use", "intercept", "authorize", "around", "errors"]);
 const EXTRAS = new Set(["endpoints", "catchers", "parameters", "finish"]);
 
 /**
@@ -18,26 +18,26 @@ const EXTRAS = new Set(["endpoints", "catchers", "parameters", "finish"]);
  */
 export function describeMember(chain: readonly Note[][], member: Note["member"], extras: Extras = {}): RouteDefinition {
   const route = defineRoute({ method: "", path: "" }) as RouteDefinition & Draft;
-  for (const site of member === undefined ? [member] : [undefined, member]) {
+  for (const place of member === undefined ? [member] : [undefined, member]) {
     for (const notes of chain) {
-      const said: Draft & Layer = {};
+      const written: Draft & Layer = {};
       // Decorators run bottom up; lists read top down.
       for (let at = notes.length; at--;) {
         const { layer, member: where } = notes[at]!;
-        if (where !== site) continue;
+        if (where !== place) continue;
         for (const key in layer) {
           const value = (layer as Draft)[key];
           if (key === "meta" || key === "docs" || key === "stages") Object.assign(route[key], value);
           else if (ADDING_UP.has(key)) (((route as Draft)[key] ??= []) as unknown[]).push(...(value as unknown[]));
           else {
             const target = (EXTRAS.has(key) ? extras : route) as Draft;
-            target[key] = said[key] = Array.isArray(said[key]) ? said[key].concat(value) : value;
+            target[key] = written[key] = Array.isArray(written[key]) ? written[key].concat(value) : value;
           }
         }
       }
-      if (said.catchers) (route.catches as unknown[]).unshift(said.catchers);
+      if (written.catchers) (route.catches as unknown[]).unshift(written.catchers);
       // The nearest word on access stands whole, and where one place says both, the stricter.
-      if (said.roles || said.public) Object.assign(route, { roles: said.roles, public: !said.roles });
+      if (written.roles || written.public) Object.assign(route, { roles: written.roles, public: !written.roles });
     }
   }
   return route;

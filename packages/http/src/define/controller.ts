@@ -1,4 +1,3 @@
-import { annotateContract } from "#contracts";
 import {
   Injectable,
   type Class,
@@ -6,8 +5,9 @@ import {
   type InjectableDecorator,
   type InjectableOptions,
 } from "@di-http/core";
-import { warnOfTypos, warnOfExtra, type AbstractClass, type DepsList, type Fits } from "@di-http/core/internal";
+import { checkOptions, warnOfExtra, type AbstractClass, type DepsList, type Fits } from "@di-http/core/internal";
 import { annotate, type Annotation } from "./annotate.js";
+import { annotateContract } from "./contract.js";
 import type { ServedContract, Serves } from "./contract-types.js";
 
 const targets = ((globalThis as Record<symbol, unknown>)[Symbol.for("di-http.registry")] ??= new Set()) as Set<
@@ -74,18 +74,13 @@ export function Controller<
   if (typeof given === "function") throw new TypeError("Write @Controller(), with parentheses.");
   warnOfExtra("@Controller", extra);
   const options: ControllerOptions<Deps, Contract> = typeof given === "object" ? given : { prefix: given };
-  warnOfTypos("@Controller", options, "prefix, contract, deps, lifetime, singleton, container");
+  checkOptions("@Controller", options, "prefix, contract, deps, lifetime, singleton, container");
   const { prefix: _prefix, contract, ...provider } = options;
   if ("contract" in options && !contract?.endpoints)
     throw new TypeError("@Controller's contract is not one made by contract(). An import cycle may be the cause.");
 
   return (target: unknown, context?: ClassDecoratorContext): void => {
-    if (contract)
-      ((contract as { annotateContract?: typeof annotateContract }).annotateContract ?? annotateContract)(
-        contract,
-        target,
-        context,
-      );
+    if (contract) annotateContract(contract, target, context);
     annotate({}, options)(target, context);
     (Injectable(provider) as Annotation)(target, context);
     targets.add(target as Class<object>);

@@ -1,4 +1,4 @@
-import { warnOfTypos, warnOfExtra } from "@di-http/core/internal";
+import { checkOptions, warnOfExtra } from "@di-http/core/internal";
 import { requireSchema, type OutputOf, type Schema } from "@di-http/schema/internal";
 import { compileInput } from "../pipeline/input.js";
 import { BYTES, FORM, JSON_TYPE, mediaTypeOf, MULTIPART, TEXT } from "../protocol/media-type.js";
@@ -60,6 +60,6 @@ export function RequestBody<S extends Schema>(
   ...extra: []
 ): InputDecorator<"body", OutputOf<S>> {
   warnOfExtra("@RequestBody", extra);
-  warnOfTypos("@RequestBody", options, "type, limit");
+  checkOptions("@RequestBody", options, "type, limit");
   return input({ bodies: [defineBody(requireSchema(schema, "@RequestBody"), options)] });
 }

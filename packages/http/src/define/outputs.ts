@@ -1,4 +1,4 @@
-import { warnOfTypos, warnOfExtra } from "@di-http/core/internal";
+import { checkOptions, warnOfExtra } from "@di-http/core/internal";
 import { requireSchema, type InputOf, type Schema } from "@di-http/schema/internal";
 import { compileOutput } from "../pipeline/output.js";
 import type { OutputDecorator } from "./agreement.js";
@@ -14,7 +14,7 @@ export function ResponseBody<S extends Schema, const Status extends number = 200
   ...extra: []
 ): OutputDecorator<InputOf<S>, Status> {
   warnOfExtra("@ResponseBody", extra);
-  warnOfTypos("@ResponseBody", options, "status");
+  checkOptions("@ResponseBody", options, "status");
   const response = { status: options.status ?? 200, schema: requireSchema(schema, "@ResponseBody") };
   return annotate({ responses: [response], stages: { output: compileOutput } });
 }

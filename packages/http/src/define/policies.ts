@@ -1,9 +1,10 @@
-import { warnOfExtra } from "@di-http/core/internal";
-import { compileGuard } from "../pipeline/guard.js";
+import { refuseExtra, warnOfExtra } from "@di-http/core/internal";
+import { requireTimeout } from "../pipeline/deadline.js";
 import type { HttpRequest } from "../request/http-request.js";
 import type { Catcher, ErrorClass, ErrorHandler } from "../route/error-handler.js";
 import type { Middleware } from "../route/middleware.js";
 import type { Policy } from "../route/policy.js";
+import { isAroundHook, type AroundHook } from "../route/run.js";
 import { annotate, type Annotation } from "./annotate.js";
 import type { Layer } from "./layer.js";
 
@@ -16,7 +17,7 @@ export function Use(...middleware: Middleware[]): Annotation {
 function guard(name: string, field: "authorize" | "intercept", args: readonly unknown[]): Annotation {
   if (!args.length || args.some((each) => typeof each !== "function"))
     throw new TypeError(`@${name} takes one or more functions or classes, in parentheses.`);
-  return annotate({ [field]: args, stages: { guard: compileGuard } });
+  return annotate({ [field]: args });
 }
 
 /**
@@ -32,6 +33,25 @@ export function Authorize<Request = HttpRequest>(...policies: Policy<Request>[])
 /** As `@Use`, but after validation and `@Authorize`. `next()` gives the answer once its response schema has been applied. */
 export function Intercept<Request = HttpRequest>(...middleware: Middleware<Request>[]): Annotation {
   return guard("Intercept", "intercept", middleware);
+}
+
+/**
+ * Puts hooks around a route or a job, or around each one of a class. A class's lie outside a method's, and the first
+ * is the outermost.
+ *
+ * @example
+ * \@Around(async (run, next) => { console.time(run.name); await next().finally(() => console.timeEnd(run.name)); })
+ */
+export function Around(...hooks: AroundHook[]): Annotation {
+  if (!hooks.length || !hooks.every(isAroundHook))
+    throw new TypeError("@Around takes one or more functions, or classes with around(), in parentheses.");
+  return annotate({ around: hooks });
+}
+
+/** Gives a route or a job, or each one of a class, so many milliseconds. `Infinity` lifts the app's `timeout`. */
+export function Timeout(milliseconds: number, ...extra: []): Annotation {
+  refuseExtra("@Timeout", extra);
+  return annotate({ timeout: requireTimeout(milliseconds, "@Timeout") });
 }
 
 /** Answers the errors of a method or a class: those of one class, or all. A handler that returns nothing passes the error on. */

@@ -1,14 +1,15 @@
 import type { Class } from "@di-http/core";
-import { warnOfTypos } from "@di-http/core/internal";
+import { checkOptions } from "@di-http/core/internal";
 import type { InputOf, Schema } from "@di-http/schema/internal";
 import { joinPaths } from "../match/pattern.js";
-import { compileGuard } from "../pipeline/guard.js";
+import { requireTimeout } from "../pipeline/deadline.js";
 import type { PipelineStages } from "../pipeline/step.js";
 import type { HttpRequest } from "../request/http-request.js";
 import { defineRoute, type RouteDefinition } from "../route/definition.js";
 import type { Catcher } from "../route/error-handler.js";
 import type { Middleware } from "../route/middleware.js";
 import type { Policy } from "../route/policy.js";
+import type { AroundHook } from "../route/run.js";
 import type { Prepared, Widened } from "./agreement.js";
 import { versioned } from "./version.js";
 import { WIRE_FIELDS, wireLayer, type Wire } from "./wire.js";
@@ -28,7 +29,8 @@ type MethodOf<Instance, Fits> = {
 }[keyof Instance];
 
 const FIELDS =
-  WIRE_FIELDS + ", handler, limit, use, intercept, catch, meta, roles, public, authorize, version, hidden, docs";
+  WIRE_FIELDS +
+  ", handler, limit, use, intercept, catch, meta, roles, public, authorize, around, timeout, version, hidden, docs";
 
 /** The fields of `route()` that play no part in typing its handler. `type` and `limit` are the body's. */
 export interface RouteOptions extends Wire {
@@ -37,6 +39,9 @@ export interface RouteOptions extends Wire {
   meta?: Readonly<Record<string, unknown>>;
   roles?: readonly string[];
   public?: boolean;
+  around?: Some<AroundHook>;
+  /** In milliseconds, as for `@Timeout`. */
+  timeout?: number;
   /** A semver range, as for `@Version`. */
   version?: string;
   hidden?: boolean;
@@ -74,7 +79,7 @@ export function route<
       NoInfer<HttpRequest<Declared<{ params: Params; query: Query; headers: Headers; cookies: Cookies; body: Body }>>>
     >,
 ): RouteDefinition {
-  warnOfTypos("route", options, FIELDS);
+  checkOptions("route", options, FIELDS);
   const { handler, roles, hidden } = options;
   const method = options.method.toUpperCase();
   const path = joinPaths("", options.path ?? "/");
@@ -84,11 +89,7 @@ export function route<
 
   const authorize = listOf(options.authorize) as Policy[] | undefined;
   const intercept = listOf(options.intercept) as Middleware[] | undefined;
-  const stages: PipelineStages = {
-    ...version?.stages,
-    ...wire.stages,
-    guard: authorize || intercept ? compileGuard : undefined,
-  };
+  const stages: PipelineStages = { ...version?.stages, ...wire.stages };
   return defineRoute({
     ...wire,
     method,
@@ -102,6 +103,8 @@ export function route<
     roles,
     public: options.public && !roles,
     authorize,
+    around: listOf(options.around) as AroundHook[] | undefined,
+    timeout: options.timeout === undefined ? undefined : requireTimeout(options.timeout, "A route's timeout"),
     range: version?.range,
     hidden,
 

@@ -31,6 +31,13 @@ const createNode = <T>(): Node<T> => ({ leaves: new Map(), literals: new Map(), 
 const escape = (text: string): string => text.replace(/[^\w/]/g, "\\$&");
 export const isHole = (token: PathToken): token is Hole => typeof token !== "string";
 
+/** The names of a path's parameters, optional ones included. */
+export function parameterNamesOf(path: string): string[] {
+  return parsePath(path)[0]!
+    .filter(isHole)
+    .map(({ name }) => name);
+}
+
 /** As in Express, a hole stops short of the text since an earlier one that could have run on to it. That bounds backtracking. */
 export function patternOf(tokens: readonly PathToken[]): RegExp {
   let afterWildcard: string | undefined;

@@ -1,4 +1,4 @@
-import { warnOfTypos } from "@di-http/core/internal";
+import { checkOptions } from "@di-http/core/internal";
 import type { Exchange } from "../pipeline/exchange.js";
 import type { HeaderValues } from "../protocol/headers.js";
 import type { HttpRequest } from "../request/http-request.js";
@@ -36,7 +36,7 @@ export interface CorsPolicy {
 const linesOf = (headers: HeaderValues): readonly HeaderLine[] => ResponseEntity.ok().headers(headers)[LINES];
 
 export function corsPolicy(options: CorsOptions): CorsPolicy {
-  warnOfTypos("cors", options, "origin, methods, allowedHeaders, exposedHeaders, credentials, maxAge");
+  checkOptions("cors", options, "origin, methods, allowedHeaders, exposedHeaders, credentials, maxAge");
   const { origin: given = "*", methods = METHODS, allowedHeaders, exposedHeaders, credentials, maxAge } = options;
   const rules = typeof given === "function" ? [] : [given].flat();
   const isOpen = rules.includes("*");

@@ -1,42 +1,43 @@
 import { warnOfTypos } from "@di-http/core/internal";
 import { context, SpanKind, SpanStatusCode, trace, type Attributes, type Span, type Tracer } from "@opentelemetry/api";
-import { exchangeOf, type Exchange } from "../pipeline/exchange.js";
+import { defineModule } from "../app/module.js";
+import { contextOf, type RequestContext } from "../pipeline/context.js";
 import { asStatusError } from "../protocol/errors.js";
+import type { HttpRequest } from "../request/http-request.js";
+import type { App } from "../route/app.js";
 import type { MiddlewareFunction } from "../route/middleware.js";
+import type { Run } from "../route/run.js";
 import { traceCalls, within } from "./calls.js";
 import { recordFailure } from "./failure.js";
-import { jobTracer } from "./jobs.js";
+import { traceMessages } from "./messages.js";
+import { methodOf } from "./method.js";
 import { parentOf } from "./parent.js";
 
 /** Options of `tracing`. */
 export interface TracingOptions {
   /** By default, the global provider's tracer named `di-http`. */
   tracer?: Tracer;
-  /** Awaited once the span of a request or a job has ended. On Lambda and Workers, pass the provider's `forceFlush`. */
+  /** Awaited once the span of a run has ended. On Lambda and Workers, pass the provider's `forceFlush`. */
   flush?: () => unknown;
 }
 
-const METHODS = new Set(["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "QUERY", "TRACE", "CONNECT"]);
-
 /** A name holds nothing that a client chooses, or a backend would index one for each request. */
-function describe(exchange: Exchange): [name: string, attributes: Attributes] {
-  const { method, route, path, url } = exchange;
-  const isKnown = METHODS.has(method) || method === route?.method;
-  const mount = exchange.mountPath?.() ?? "";
-  const template = route && (mount && route.path === "/" ? mount : mount + String(route.path));
+function describe(request: HttpRequest, run: RequestContext & Run): [name: string, attributes: Attributes] {
+  const { template, url, route } = run;
+  const method = methodOf(request.method, route);
   const attributes = {
-    "http.request.method": isKnown ? method : "_OTHER",
+    "http.request.method": method,
     "http.route": template,
     // The query is left out, since it may hold a secret.
-    "url.path": mount ? url.pathname : path,
+    "url.path": url.pathname,
     "url.scheme": url.protocol.slice(0, -1),
-    "client.address": exchange.ip,
-    "user_agent.original": exchange.header("user-agent"),
+    "client.address": run.ip,
+    "user_agent.original": request.headers["user-agent"],
   };
-  return [[isKnown ? method : "HTTP", template].filter(Boolean).join(" "), attributes];
+  return [[method === "_OTHER" ? "HTTP" : method, template].filter(Boolean).join(" "), attributes];
 }
 
-function conclude(span: Span, status: number, errors: ReadonlyMap<unknown, boolean>): void {
+function endSpan(span: Span, status: number, errors: ReadonlyMap<unknown, boolean>): void {
   if (status) span.setAttribute("http.response.status_code", status);
   if (status >= 500) span.setAttribute("error.type", `${status}`).setStatus({ code: SpanStatusCode.ERROR });
   // An error that became a 4xx, or any other answer of the app's choosing, is not the server's failure.
@@ -44,9 +45,12 @@ function conclude(span: Span, status: number, errors: ReadonlyMap<unknown, boole
   span.end();
 }
 
+/** An app may have `tracing()` on several paths, and its jobs are traced once. */
+const tracedApps = new WeakSet<App>();
+
 /**
- * App middleware that makes an OpenTelemetry span of each request and job, and one inside it of each `@Telemetry` call.
- * Put it first.
+ * App middleware that makes an OpenTelemetry span of each request, job and task, and one inside it of each `@Telemetry`
+ * call. Put it first.
  *
  * @example
  * createApp({ controllers, middleware: [tracing()] })
@@ -54,24 +58,37 @@ function conclude(span: Span, status: number, errors: ReadonlyMap<unknown, boole
 export function tracing(options: TracingOptions = {}): MiddlewareFunction {
   warnOfTypos("tracing", options, "tracer, flush");
   const { tracer: given, flush } = options;
-  const middleware: MiddlewareFunction = async (request, next) => {
-    const exchange = exchangeOf(request);
+  const tracerFor = (app: App): Tracer => {
     const tracer = given ?? trace.getTracer("di-http");
-    traceCalls(exchange.app.container, tracer);
+    traceCalls(app.container, tracer);
+    return tracer;
+  };
+
+  const middleware: MiddlewareFunction = async (request, next) => {
+    const run = contextOf(request);
+    const tracer = tracerFor(run.app);
     const parent = parentOf(request);
-    const [name, attributes] = describe(exchange);
+    const [name, attributes] = describe(request, run);
     const span = tracer.startSpan(name, { kind: SpanKind.SERVER, attributes }, parent);
 
     // With each error, whether it came after the status was settled, as a broken stream's does.
     const errors = new Map<unknown, boolean>();
-    exchange.onError = (error) => {
-      if ((asStatusError(error)?.status ?? 500) >= 500) errors.set(error, errors.get(error) ?? exchange.status > 0);
-    };
-    exchange.onEnd(() => {
-      conclude(span, exchange.status, errors);
+    run.onError((error) => {
+      if ((asStatusError(error)?.status ?? 500) >= 500) errors.set(error, run.status! > 0);
+    });
+    run.onEnd(() => {
+      endSpan(span, run.status!, errors);
       return flush?.();
     });
     return context.with(within(parent, span, tracer), next);
   };
-  return Object.assign(middleware, { jobs: jobTracer(given, flush) });
+
+  const module = defineModule({
+    name: "tracing",
+    setup(hooks) {
+      if (!tracedApps.has(hooks.app)) traceMessages(hooks, () => tracerFor(hooks.app), flush);
+      tracedApps.add(hooks.app);
+    },
+  });
+  return Object.assign(middleware, { deps: [module] });
 }

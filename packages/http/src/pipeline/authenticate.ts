@@ -2,7 +2,7 @@ import { asStatusError, ResponseStatusError } from "../protocol/errors.js";
 import type { Caller } from "../request/http-request.js";
 import type { Authenticator } from "../route/authenticator.js";
 import type { RouteDefinition } from "../route/definition.js";
-import { isPending, type Soon } from "../soon.js";
+import { after, isPending, type Soon } from "../soon.js";
 import { callable } from "./callable.js";
 import type { Exchange } from "./exchange.js";
 import type { Roots, Step } from "./step.js";
@@ -35,32 +35,35 @@ export function forbidden(exchange: Authenticated, message: string): ResponseSta
 const startsWithBearer = (text: string): boolean => /^bearer( |$)/i.test(text);
 
 /** Which failure to answer with if nobody admits: the first refusal, unless one could not decide. Others are thrown. */
-function weightier(failure: Undecided | undefined, error: unknown): Undecided {
+function failureToKeep(failure: Undecided | undefined, error: unknown): Undecided {
   const known: Undecided | undefined = asStatusError(error);
   if (known?.undecided) return known;
   if (known?.status !== 401) throw error;
   return failure ?? known;
 }
 
-/** The step that finds the principal and admits or refuses it, or nothing for an app without `auth`. */
-export function compileAuthentication(
+/** Finds the principal, and lets the request reach `next` only if the route admits that caller. */
+export function withAuthentication(
   route: RouteDefinition,
   auth: readonly Authenticator[] | undefined,
+  next: Step,
   roots: Roots,
-): Step | undefined {
-  const { roles } = route;
+): Step {
+  const { roles, outerRoles = [] } = route;
   if (!auth) {
     if (roles) throw new Error(`It ${roles.length ? "has @Roles" : "needs a principal"}, but the app has no auth.`);
-    return undefined;
+    return next;
   }
+  const required = [...outerRoles, roles ?? []].filter((anyOf) => anyOf.length);
   const attempts = auth.map((authenticator) => callable(authenticator, "authenticate", roots));
 
   function admit(exchange: Authenticated, principal: Caller, at: number): void {
     exchange.request.principal = principal;
     exchange.admittedBy = auth![at];
-    // Flattened, so that a lone role given as text is compared whole.
-    if (roles?.length && ![principal.roles].flat().some((role) => roles.includes(role!))) {
-      throw forbidden(exchange, `This route needs the role ${roles.join(" or ")}.`);
+    for (const anyOf of required) {
+      // Flattened, so that a lone role given as text is compared whole.
+      if (![principal.roles].flat().some((role) => anyOf.includes(role!)))
+        throw forbidden(exchange, `This route needs the role ${anyOf.join(" or ")}.`);
     }
   }
 
@@ -79,17 +82,18 @@ export function compileAuthentication(
   function tryFrom(at: number, exchange: Exchange, failure?: Undecided): Soon<void> {
     const attempt = attempts[at];
     if (!attempt) return admitNobody(exchange, failure);
-    const conclude = (principal: unknown): Soon<void> =>
+    const accept = (principal: unknown): Soon<void> =>
       principal ? admit(exchange, principal as Caller, at) : tryFrom(at + 1, exchange, failure);
-    const goOn = (error: unknown): Soon<void> => tryFrom(at + 1, exchange, weightier(failure, error));
+    const skip = (error: unknown): Soon<void> => tryFrom(at + 1, exchange, failureToKeep(failure, error));
     let found: unknown;
     try {
       found = attempt(exchange, exchange.request);
     } catch (error) {
-      return goOn(error);
+      return skip(error);
     }
-    return isPending(found) ? Promise.resolve(found).then(conclude, goOn) : conclude(found);
+    return isPending(found) ? Promise.resolve(found).then(accept, skip) : accept(found);
   }
 
-  return (exchange) => tryFrom(0, exchange);
+  const proceed = (_: void, exchange: Exchange): unknown => next(exchange);
+  return (exchange) => after(tryFrom(0, exchange), proceed, exchange);
 }

@@ -1,3 +1,4 @@
+import { scopeEntry } from "@di-http/core/internal";
 import { isStatusError } from "../protocol/errors.js";
 import { checkEncoding } from "../response/encoding.js";
 import { applyRange } from "../response/range.js";
@@ -5,45 +6,52 @@ import { toReply, type Reply } from "../response/reply.js";
 import type { RouteDefinition } from "../route/definition.js";
 import type { Middleware } from "../route/middleware.js";
 import { after, type Soon } from "../soon.js";
-import { compileAuthentication } from "./authenticate.js";
+import { withAuthentication } from "./authenticate.js";
 import { readUndeclaredBody } from "./body.js";
 import type { Exchange } from "./exchange.js";
-import { chain } from "./middleware.js";
+import { withAroundHooks, withPolicies } from "./guard.js";
+import { withMiddleware } from "./middleware.js";
 import { compileRecovery } from "./recover.js";
+import { observe } from "./run.js";
 import type { Settings } from "./settings.js";
-import { attempt, sequence, stagesOf, type Input, type Recovery, type Roots, type Step } from "./step.js";
+import { attempt, stagesOf, type Input, type Recovery, type Roots, type Step } from "./step.js";
+import { compileTimeout } from "./timeout.js";
 
 /** A whole route. It neither throws nor rejects. */
 export type Pipeline = (exchange: Exchange) => Soon<Reply>;
 
 type Method = (...args: unknown[]) => unknown;
 
-/**
- * Turns a definition into one function, leaving out each stage that the route does not use. A request meets them in
- * this order: app middleware, authentication, the route's middleware, input, policies, interceptors, the handler, output.
- */
+/** Turns a definition into one function. A stage that the route does not use adds nothing to it. */
 export function compileRoute(route: RouteDefinition, settings: Settings, roots: Roots): Pipeline {
   for (const key of route.deps ?? []) roots.add(key);
-  const { input, output, guard } = stagesOf(route);
   const handler = compileHandler(route, roots);
-  const read: Input = input?.(route, settings) ?? readUndeclaredBody;
-  const answer = output?.(route, settings, handler) ?? handler;
-  const authenticate = compileAuthentication(route, settings.auth, roots);
-
   const recover = compileRecovery([...route.catches, settings.errorHandlers], roots);
-  const guarded = guard?.(route, answer, recover, roots) ?? answer;
-  const proceed = (refusal: unknown, exchange: Exchange): unknown =>
-    refusal ? recover(refusal, exchange) : guarded(exchange);
-  const handle: Step = (exchange) => after(read(exchange), proceed, exchange);
-  const inner = sequence(authenticate, chain(route.use, handle, recover, roots));
-  return replying(chain(settings.middleware, inner, recover, roots), recover);
+  const timeout = compileTimeout(route.timeout ?? settings.timeout);
+
+  // In the order that a request meets them. Each stage is given all that follows it.
+  const stages: ((next: Step) => Step)[] = [
+    (next) => timeout.whole(next),
+    (next) => withMiddleware(settings.middleware, next, recover, roots),
+    (next) => timeout.part(1, next),
+    (next) => withAuthentication(route, settings.auth, next, roots),
+    (next) => withMiddleware(route.use, next, recover, roots),
+    (next) => timeout.part(2, next),
+    (next) => withInput(route, settings, next, recover),
+    (next) => withPolicies(route, next, roots),
+    (next) => withAroundHooks(route, next, roots),
+    (next) => withMiddleware(route.intercept ?? [], next, recover, roots),
+    (next) => stagesOf(route).output?.(route, settings, next) ?? next,
+  ];
+  const step = stages.reduceRight((next, stage) => stage(next), handler);
+  return toPipeline(step, recover, settings);
 }
 
 /**
  * The pipeline for a request that reaches no handler. Middleware and error handlers see it all the same. An error that
  * `answer` returns counts as thrown, since throwing would be a good part of what a 404 costs.
  */
-export function compileDeadEnd(
+export function compileUnrouted(
   answer: Step,
   settings: Settings,
   roots: Roots,
@@ -54,7 +62,14 @@ export function compileDeadEnd(
     const result = answer(exchange);
     return isStatusError(result) ? recover(result, exchange) : result;
   };
-  return replying(chain([...settings.middleware, ...use], step, recover, roots), recover);
+  return toPipeline(withMiddleware([...settings.middleware, ...use], step, recover, roots), recover, settings);
+}
+
+function withInput(route: RouteDefinition, settings: Settings, next: Step, recover: Recovery): Step {
+  const read: Input = stagesOf(route).input?.(route, settings) ?? readUndeclaredBody;
+  const proceed = (refusal: unknown, exchange: Exchange): unknown =>
+    refusal ? recover(refusal, exchange) : next(exchange);
+  return (exchange) => after(read(exchange), proceed, exchange);
 }
 
 function compileHandler(route: RouteDefinition, roots: Roots): Step {
@@ -69,11 +84,16 @@ function compileHandler(route: RouteDefinition, roots: Roots): Step {
   return (exchange) => after(exchange.resolve(controller!), call, exchange);
 }
 
-/** Serializes a step's result, or else the answer to its error. */
-function replying(step: Step, recover: Recovery): Pipeline {
+/** Runs a step as a run of the app, and serializes its result or else the answer to its error. */
+function toPipeline(step: Step, recover: Recovery, { container, runHooks }: Settings): Pipeline {
   const replyToError = (error: unknown, exchange: Exchange): Soon<Reply> =>
     attempt(() => recover(error, exchange), exchange, toReply, lastResort);
-  return (exchange) => attempt(step, exchange, replyTo, replyToError);
+  const reply: Pipeline = (exchange) => attempt(step, exchange, replyTo, replyToError);
+  const observed: Pipeline = (exchange) =>
+    runHooks.length ? observe(exchange, () => reply(exchange)) : reply(exchange);
+  // Only a program that uses `current`, or a test's fork, has a context to enter.
+  const enter = scopeEntry(container);
+  return enter ? (exchange) => enter(exchange, () => observed(exchange)) : observed;
 }
 
 function replyTo(result: unknown, exchange: Exchange): Soon<Reply> {

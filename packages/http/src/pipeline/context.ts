@@ -2,6 +2,7 @@ import { token, type Scope, type Token } from "@di-http/core";
 import type { HttpRequest } from "../request/http-request.js";
 import type { App } from "../route/app.js";
 import type { RouteDefinition } from "../route/definition.js";
+import type { Run } from "../route/run.js";
 import { sharedToken } from "../shared-token.js";
 
 /** What is known about a request beyond `HttpRequest`. Each part is made when it is first read. */
@@ -9,7 +10,7 @@ export interface RequestContext {
   readonly app: App;
   /** The request's own scope, disposed once the response has ended. */
   readonly scope: Scope;
-  /** Aborted when the client leaves before the response has ended. */
+  /** Aborted when the client leaves before the response has ended, or at the request's deadline. */
   readonly signal: AbortSignal;
   /** The matched route. App middleware and error handlers also run for requests that have none. */
   readonly route: RouteDefinition | undefined;
@@ -26,9 +27,9 @@ export interface RequestContext {
 
 export const CONTEXT: unique symbol = Symbol.for("di-http.context");
 
-/** The context of a request that an adapter is serving. */
-export function contextOf(request: object): RequestContext {
-  const context = (request as { [CONTEXT]?: RequestContext } | undefined)?.[CONTEXT];
+/** The context of a request that an adapter is serving, which is also the request's run. */
+export function contextOf(request: object): RequestContext & Run {
+  const context = (request as { [CONTEXT]?: RequestContext & Run } | undefined)?.[CONTEXT];
   if (!context) throw new TypeError("contextOf() needs the request object that an adapter gave to the handler.");
   return context;
 }

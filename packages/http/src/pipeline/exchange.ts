@@ -1,5 +1,4 @@
-import type { Key, Scope } from "@di-http/core";
-import { disposeSoon, lifetimeOf, resolveSoon, scopeEntry } from "@di-http/core/internal";
+import type { Scope } from "@di-http/core";
 import { bytesOf, type Chunks, type Content } from "../protocol/content.js";
 import { asStatusError } from "../protocol/errors.js";
 import { tooLarge } from "../request/bytes.js";
@@ -10,7 +9,7 @@ import { limitOf, type RouteDefinition } from "../route/definition.js";
 import { after, type Soon } from "../soon.js";
 import { CONTEXT, contextOf, REQUEST, type RequestContext } from "./context.js";
 import { HostRequest } from "./host-request.js";
-import { logError, LOGGER, whileBuilding } from "./logger.js";
+import { BaseRun } from "./run.js";
 import type { Settings } from "./settings.js";
 
 /** The app that an exchange belongs to, as `connect` gives it. */
@@ -27,10 +26,9 @@ export interface ExchangeOwner {
  * An adapter may rely on the constructor, the abstract members, `readChunks`, `watchClient`, `supply`, `abort`, `report`, `finish`
  * and `RequestContext`. The rest is not for use outside di-http.
  */
-export abstract class Exchange implements RequestContext {
+export abstract class Exchange extends BaseRun implements RequestContext {
   // `declare` and the constructor, in place of field initialisers: one of these is made for every request.
   declare app: App;
-  declare settings: Settings;
   declare readonly request: HttpRequest;
   declare readonly method: string;
   /** Still percent-encoded. */
@@ -44,26 +42,19 @@ export abstract class Exchange implements RequestContext {
   declare status: number;
   /** The handler has answered through the host's own response. */
   declare answered: boolean;
-  /** Once inflated; 0 until the body has been read. */
-  declare bodySize: number;
   /** In place of `JSON`: one that gives the same text, and is quicker for the route's response schema. */
   declare json: Pick<JSON, "stringify"> | undefined;
   /** From `etag()`: has the last word on a result. */
   declare revalidate: ((result: unknown, exchange: Exchange) => unknown) | undefined;
-  /** For tracing, which must see the errors that middleware only gets answers for. One may come twice. */
-  declare onError: ((error: unknown) => void) | undefined;
+  /** The last error that has been turned into an answer. */
+  declare recovered: { readonly error: unknown } | undefined;
 
-  #scope: Scope | undefined;
   #content: Soon<Content> | undefined;
-  #abort: AbortController | undefined;
-  #work: Promise<unknown>[] | undefined;
-  #onEnd: (() => unknown)[] | undefined;
-  #finished = false;
 
   /** `path` and `search` are as the client sent them. `request` is for a host whose own object is an `HttpRequest`. */
   constructor(owner: ExchangeOwner, method: string, path: string, search: string, request?: HttpRequest) {
+    super(owner.settings);
     this.app = owner.app;
-    this.settings = owner.settings;
     this.request = request ?? new HostRequest(method, path, this);
     this.method = method;
     this.path = path;
@@ -71,7 +62,6 @@ export abstract class Exchange implements RequestContext {
     this.route = undefined;
     this.status = 0;
     this.answered = false;
-    this.bodySize = 0;
     (this.request as { [CONTEXT]?: Exchange })[CONTEXT] = this;
   }
 
@@ -90,14 +80,14 @@ export abstract class Exchange implements RequestContext {
   /** The body as it arrives, for `@RequestStream`. Called at most once, and never with `read`, which stands in if it gives nothing. */
   protected readChunks?(): Chunks | undefined;
 
-  /** Arranges for `abort` to be called if the client leaves. Called when the signal is first wanted. */
-  protected watchClient?(): void;
-
   /** Sets this host's own values on a new scope. */
   protected supply?(scope: Scope): void;
 
   /** Sets headers on the host's response ahead of a handler that may answer through it. */
   presetHeaders?(headers: Readonly<Record<string, string | undefined>>): void;
+
+  /** Whether a handler has begun to answer through the host's own response, so that no other answer can be sent. */
+  hasBegunAnswer?(): boolean;
 
   /** The template of what the host has taken off the front of `path`, such as `/shops/:shop`. */
   mountPath?(): string;
@@ -126,39 +116,27 @@ export abstract class Exchange implements RequestContext {
     return problemOf(error);
   }
 
-  get scope(): Scope {
-    if (!this.#scope) {
-      this.#scope = this.settings.container.createScope();
-      this.#scope.set(REQUEST, this.request);
-      this.supply?.(this.#scope);
-      // Work that outlived its request gets a closed scope, not one that nobody will dispose.
-      if (this.#finished) void disposeSoon(this.#scope);
-    }
-    return this.#scope;
+  get kind(): "request" {
+    return "request";
   }
 
-  /** Runs what the host calls for outside the pipeline, such as a stream's next chunk, as part of this request. */
-  inScope<T>(work: () => T): T {
-    const enter = scopeEntry(this.settings.container);
-    return enter ? enter(this, work) : work();
+  get name(): string {
+    return this.route?.name ?? "(no route)";
   }
 
-  /** A singleton comes straight from the container, so that a route which needs no scope never makes one. */
-  resolve<T>(key: Key<T>): Soon<T> {
-    const { container } = this.settings;
-    return resolveSoon(lifetimeOf(container, key) === "singleton" ? container : this.scope, key);
+  get template(): string | undefined {
+    const path = this.route?.path;
+    const mount = this.mountPath?.() ?? "";
+    return path && (mount && path === "/" ? mount : mount + String(path));
   }
 
-  get signal(): AbortSignal {
-    if (!this.#abort) {
-      this.#abort = new AbortController();
-      this.watchClient?.();
-    }
-    return this.#abort.signal;
+  protected describeFailure(): string {
+    return `${this.method} ${this.path} failed${this.route ? ` in ${this.route.name}` : ""}`;
   }
 
-  abort(): void {
-    (this.#abort ??= new AbortController()).abort();
+  protected openScope(scope: Scope): void {
+    scope.set(REQUEST, this.request);
+    this.supply?.(scope);
   }
 
   /** The body as it was sent, read once however many ask. */
@@ -178,47 +156,15 @@ export abstract class Exchange implements RequestContext {
     return chunks;
   }
 
-  // These two are getters so that they can be destructured.
+  // A getter, so that it can be destructured.
   get rawBody(): RequestContext["rawBody"] {
     const { limits } = this.settings;
     const limit = Math.max(...(this.route?.bodies?.map((body) => limitOf(body, limits)) ?? [limits.body]));
     return async () => bytesOf(await this.content(limit));
   }
-
-  get waitUntil(): RequestContext["waitUntil"] {
-    return (work) => void (this.#work ??= []).push(Promise.resolve(work).catch((error) => this.report(error)));
-  }
-
-  /** Calls `listener` once the response has ended and `status` is final. */
-  onEnd(listener: () => unknown): void {
-    (this.#onEnd ??= []).push(listener);
-  }
-
-  /** Logs an unexpected error. Never throws. */
-  report(error: unknown): void {
-    // Being cut off by a client that left is no fault.
-    if (this.#abort?.signal.aborted && (error as Error | undefined)?.name === "AbortError") return;
-    this.onError?.(error);
-    const message = `${this.method} ${this.path} failed${this.route ? ` in ${this.route.name}` : ""}${whileBuilding(error)}`;
-    this.waitUntil(this.inScope(() => logError(() => this.resolve(LOGGER), error, message)));
-  }
-
-  /** Ends the exchange; call it once. Returns a promise, which never rejects, if there is anything left to wait for. */
-  finish(): Promise<void> | undefined {
-    if (this.#onEnd) for (const listener of this.#onEnd.splice(0)) this.waitUntil(this.inScope(async () => listener()));
-    // Work may add more work, and all of it may use the scope.
-    if (this.#work?.length) return Promise.all(this.#work.splice(0)).then(() => this.finish());
-    this.#finished = true;
-    try {
-      return this.#scope && disposeSoon(this.#scope)?.catch((error) => this.report(error));
-    } catch (error) {
-      this.report(error);
-      return undefined;
-    }
-  }
 }
 
 /** The exchange behind a request, for di-http's own middleware. */
 export function exchangeOf(request: object): Exchange {
-  return contextOf(request) as Exchange;
+  return contextOf(request) as RequestContext as Exchange;
 }

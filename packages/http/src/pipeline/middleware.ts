@@ -42,16 +42,16 @@ function answerError(error: unknown, exchange: Exchange, recover: Recovery): Soo
 function restOf(step: Step, recover: Recovery): Rest {
   const fail = (error: unknown, exchange: Exchange): Soon<ResponseEntity> => answerError(error, exchange, recover);
   return (exchange, onResult) => {
-    const conclude = (result: unknown): ResponseEntity => {
+    const succeed = (result: unknown): ResponseEntity => {
       onResult?.();
       return entityOf(result, exchange);
     };
-    return attempt(step, exchange, conclude, fail);
+    return attempt(step, exchange, succeed, fail);
   };
 }
 
 /** Adds one promise to those that the middleware makes itself. */
-function around(middleware: Middleware, rest: Rest, recover: Recovery, roots: Roots): Rest {
+function layer(middleware: Middleware, rest: Rest, recover: Recovery, roots: Roots): Rest {
   if (middleware?.length > 2 && !isClass(middleware))
     throw new TypeError("Middleware is (request, next). Mount Express's on the Express app.");
   const direct = builtIns.get(middleware);
@@ -66,7 +66,7 @@ function around(middleware: Middleware, rest: Rest, recover: Recovery, roots: Ro
     const keepScope = (): void => {
       if (answer && !hasResult) exchange.waitUntil(answer);
     };
-    const conclude = (result: unknown): Soon<ResponseEntity> => {
+    const succeed = (result: unknown): Soon<ResponseEntity> => {
       if (result === undefined && answer) return answer;
       keepScope();
       onResult?.();
@@ -76,13 +76,13 @@ function around(middleware: Middleware, rest: Rest, recover: Recovery, roots: Ro
       keepScope();
       return answerError(error, exchange, recover);
     };
-    return attempt(() => call(exchange, exchange.request, next), exchange, conclude, fail);
+    return attempt(() => call(exchange, exchange.request, next), exchange, succeed, fail);
   };
 }
 
 function wrap(entries: readonly AppMiddleware[], inner: Rest, recover: Recovery, roots: Roots): Rest {
   return entries.reduceRight<Rest>((rest, entry) => {
-    if (typeof entry !== "object") return around(entry, rest, recover, roots);
+    if (typeof entry !== "object") return layer(entry, rest, recover, roots);
     if (entry.enabled === false) return rest;
     const applies = conditionOf(entry);
     const wrapped = wrap([entry.use].flat(), rest, recover, roots);
@@ -91,6 +91,6 @@ function wrap(entries: readonly AppMiddleware[], inner: Rest, recover: Recovery,
 }
 
 /** Wraps `inner` in middleware, the first outermost. */
-export function chain(entries: readonly AppMiddleware[], inner: Step, recover: Recovery, roots: Roots): Step {
+export function withMiddleware(entries: readonly AppMiddleware[], inner: Step, recover: Recovery, roots: Roots): Step {
   return entries.length ? wrap(entries, restOf(inner, recover), recover, roots) : inner;
 }

@@ -44,7 +44,8 @@ export function compileRecovery(levels: readonly (readonly Catcher[])[], roots: 
     return exchange.unhandled(error);
   };
   return (error, exchange) => {
-    exchange.onError?.(error);
+    exchange.recovered = { error };
+    exchange.emitError(error);
     return handlers.length ? tryHandlers(error, exchange) : exchange.unhandled(error);
   };
 }

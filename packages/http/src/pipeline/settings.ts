@@ -1,10 +1,11 @@
-import { Container } from "@di-http/core";
+import type { Container } from "@di-http/core";
 import type { BodySerializer, Serializer } from "../protocol/serializer.js";
 import type { HttpRequest } from "../request/http-request.js";
 import type { Limits } from "../request/limits.js";
 import type { Authenticator } from "../route/authenticator.js";
 import type { Catcher } from "../route/error-handler.js";
 import type { AppMiddleware } from "../route/middleware.js";
+import type { Run } from "../route/run.js";
 
 /** Turns a body, already inflated and within its limit, into a value. What it throws becomes a 400. */
 export type BodyParser = (
@@ -31,4 +32,8 @@ export interface Settings {
   readonly parsers: ReadonlyMap<string, BodyParser>;
   readonly serializers: ReadonlyMap<string, BodySerializer>;
   readonly limits: Limits;
+  /** In milliseconds, for the routes that have none of their own. */
+  readonly timeout: number | undefined;
+  /** The modules' `onRun` hooks. The list grows as modules are set up. */
+  readonly runHooks: readonly ((run: Run, next: () => void) => void)[];
 }

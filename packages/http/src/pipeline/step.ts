@@ -1,7 +1,7 @@
 import type { Key } from "@di-http/core";
 import type { ParserError } from "../protocol/errors.js";
 import type { RouteDefinition, Stages } from "../route/definition.js";
-import { after, isPending, type Soon } from "../soon.js";
+import { isPending, type Soon } from "../soon.js";
 import type { Exchange } from "./exchange.js";
 import type { Settings } from "./settings.js";
 
@@ -21,23 +21,16 @@ export type Roots = Set<Key<unknown>>;
 export interface PipelineStages extends Stages {
   /** Reads and validates the request, in place of the default, which only parses JSON. */
   readonly input?: (route: RouteDefinition, settings: Settings) => Input;
+  /** The path parameters that `input` keeps though the route's schema does not name them. */
+  readonly keptParams?: readonly string[];
   /** The handler's arguments, in place of the request. */
   readonly args?: (exchange: Exchange) => unknown[];
   /** Wraps the handler, to check and label its result. */
   readonly output?: (route: RouteDefinition, settings: Settings, handler: Step) => Step;
-  /** Wraps the handler and its output in policies and interceptors. */
-  readonly guard?: (route: RouteDefinition, handler: Step, recover: Recovery, roots: Roots) => Step;
 }
 
 export function stagesOf(route: RouteDefinition): PipelineStages {
   return route.stages;
-}
-
-/** Runs `first`, if there is one, and then gives the result of `second`. */
-export function sequence(first: Step | undefined, second: Step): Step {
-  if (!first) return second;
-  const proceed = (_: unknown, exchange: Exchange): unknown => second(exchange);
-  return (exchange) => after(first(exchange), proceed, exchange);
 }
 
 /**

@@ -7,13 +7,6 @@ import type { Exchange } from "./exchange.js";
  */
 export type Upgrade = (exchange: Exchange, reply: Reply) => Promise<Reply>;
 
-/** Set on `globalThis` by `@di-http/http/websocket`, to what a Worker's default export needs for sockets. */
-export const SOCKETS: unique symbol = /* @__PURE__ */ Symbol.for("di-http.sockets");
-
-export interface SocketsGlobal {
-  [SOCKETS]?: { readonly websocket?: object };
-}
-
 /** Set on a Node request whose server has let go of its connection, to that server's `NodeSockets`. */
 export const UPGRADABLE: unique symbol = /* @__PURE__ */ Symbol.for("di-http.upgradable");
 

@@ -1,4 +1,4 @@
-import { compileResponseCheck, pathOf, type Schema, type Validation } from "@di-http/schema/internal";
+import { compileResponseCheck, describeIssue, type Schema, type Validation } from "@di-http/schema/internal";
 import type { DeclaredProblem } from "../protocol/declared-problem.js";
 import { ignore, isPending } from "../soon.js";
 
@@ -13,7 +13,7 @@ function checked(data: unknown, schema: Schema, type: string): unknown {
     throw new TypeError(`The data of the problem "${type}" needs a schema that is not asynchronous.`);
   }
   if (!result.issues) return result.value;
-  const issues = Array.from(result.issues, (issue) => `${pathOf(issue) || "data"}: ${issue.message}`);
+  const issues = Array.from(result.issues, (issue) => describeIssue(issue, "data"));
   throw new Error(`The data of the problem "${type}" does not fit its schema: ${issues.join("; ")}`);
 }
 

@@ -42,7 +42,7 @@ export function chunksOf(stream: Streamable, exchange: StreamOwner): Chunks {
   const cancel = (): Promise<unknown> =>
     (cancelling ??= new Promise<void>((resolve) => {
       // Abort listeners run at once, and the caller may be serving another request.
-      exchange.inScope(() => exchange.abort());
+      exchange.abort();
       const timer = setTimeout(resolve, CANCEL_GRACE);
       void exchange
         .inScope(() => source.cancel())

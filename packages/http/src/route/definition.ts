@@ -8,6 +8,7 @@ import type { Catcher } from "./error-handler.js";
 import type { Middleware } from "./middleware.js";
 import type { Needs } from "./needs.js";
 import type { Policy } from "./policy.js";
+import type { AroundHook } from "./run.js";
 
 /** Everything known about one route. Decorators and `route()` make it; the pipeline, OpenAPI and the CLI read it. */
 export interface RouteDefinition extends Needs {
@@ -42,9 +43,17 @@ export interface RouteDefinition extends Needs {
   readonly meta: Readonly<Record<string, unknown>>;
   /** The caller needs any one of these. */
   readonly roles?: readonly string[];
+  /** The roles of the modules around it, where `roles` is not theirs. The caller needs one from each list too. */
+  readonly outerRoles?: readonly (readonly string[])[];
   readonly public?: boolean;
   /** The request must pass every one of these. */
   readonly authorize?: readonly Policy[];
+  /** Outermost first. They lie inside `authorize`, and outside `intercept`. */
+  readonly around?: readonly AroundHook[];
+  /** In milliseconds, in place of the app's. */
+  readonly timeout?: number;
+  /** The name of the innermost module that holds it. */
+  readonly module?: string;
   /** The range given to `@Version`. */
   readonly range?: string;
   /** In an app, the path segment of the version that this copy of the route serves. */

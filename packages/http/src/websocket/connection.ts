@@ -257,7 +257,7 @@ export class Connection implements Socket<Schema>, Listener {
     // The client's answer to a close has to be read.
     this.#resume();
     // Abort listeners run at once, and the caller may be another socket's handler.
-    this.#exchange.inScope(() => this.#exchange.abort());
+    this.#exchange.abort();
     void this.#finish(event);
   }
 

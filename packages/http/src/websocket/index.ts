@@ -1,4 +1,2 @@
-import "./announce.js";
-
 export type { SocketClose, Socket, WebSocketOptions } from "./socket.js";
 export { webSocket } from "./web-socket.js";

@@ -1,9 +1,11 @@
+import { warn } from "@di-http/core/internal";
 import {
   compileJsonConversion,
   compileResponseCheck,
-  LARGE_BODY,
-  pathOf,
-  requireSendable,
+  compileRoundingCheck,
+  describeIssue,
+  findUnsendable,
+  requireSendableResult,
   validateBounded,
   type ConversionIssue,
   type Schema,
@@ -21,10 +23,10 @@ export type Reading = { readonly value: unknown; readonly fault?: undefined } | 
 export type Reader = (content: Content) => Soon<Reading>;
 export type Writer = (message: unknown) => Soon<Content>;
 
-const describe = (issue: SchemaIssue): string => `${pathOf(issue) || "The message"}: ${issue.message}`;
+const describe = (issue: SchemaIssue): string => describeIssue(issue, "The message");
 
 function compileReader(schema: Schema, settings: Settings): Reader {
-  const standard = schema["~standard"];
+  const checkRounding = compileRoundingCheck(schema);
   const convert = compileJsonConversion(schema);
   const conclude = (result: SchemaResult, unconverted: ConversionIssue[]): Reading => {
     const issue = result.issues?.[0] ?? unconverted.find(({ isHint }) => !isHint);
@@ -40,20 +42,22 @@ function compileReader(schema: Schema, settings: Settings): Reader {
     }
     const unconverted: ConversionIssue[] = [];
     if (convert) value = convert(value, unconverted);
-    const result = content.length > LARGE_BODY ? validateBounded(schema, value, 1) : standard.validate(value);
-    return after(result, conclude, unconverted);
+    checkRounding?.(value, unconverted, () => content);
+    return after(validateBounded(schema, value), conclude, unconverted);
   };
 }
 
 function compileWriter(schema: Schema, { serializer, limits }: Settings): Writer {
   // The app's serializer has forms of its own for what JSON lacks.
-  if (!serializer) requireSendable(schema);
+  const unsendable = !serializer && findUnsendable(schema);
+  if (unsendable) warn(`A socket fails whenever it sends this: ${unsendable}`);
   const check = compileResponseCheck(schema, { bigints: !serializer, collections: !serializer });
   const conclude = (result: SchemaResult): string => {
     if (result.issues) {
       const issues = Array.from(result.issues.slice(0, limits.issues), describe);
       throw new Error(`What was sent does not fit the socket's schema. ${issues.join("; ")}`);
     }
+    if (unsendable) requireSendableResult(result.value, schema);
     const text = (serializer ?? JSON).stringify(result.value) as string | undefined;
     if (text === undefined) throw new TypeError(`A message of type ${typeof result.value} cannot be sent as JSON.`);
     return text;

@@ -1,8 +1,8 @@
-import { checkOptions, refuseExtra } from "@di-http/core/internal";
-import { enableJobs } from "../app/feature.js";
-import { isQueue, type Job, type QueueDefinition, type Tick } from "../define/definition.js";
-import { annotate, type HandlerDecorator } from "../define/notes.js";
+import { jobDecorator, type JobDecorator } from "@di-http/http";
+import { JOBS } from "../app/jobs.js";
+import { isQueue, type Details, type Job, type QueueDefinition, type Tick } from "../define/definition.js";
 import { requireCount } from "../define/numbers.js";
+import { checkOptions, refuseExtra } from "../define/options.js";
 
 /** Options of `@Consume`. */
 export interface ConsumeOptions {
@@ -27,14 +27,17 @@ export function Consume<Q extends QueueDefinition>(
   queue: Q,
   options: ConsumeOptions = {},
   ...extra: []
-): HandlerDecorator<Job<Q>> {
+): JobDecorator<Job<Q>> {
   if (!isQueue(queue)) {
     const hint = queue === undefined ? " An import cycle is the likely cause." : "";
     throw new TypeError(`@Consume needs what queue() returns, but got ${typeof queue}.${hint}`);
   }
   refuseExtra("@Consume", extra);
-  checkOptions("@Consume", options, "concurrency");
-  return annotate("@Consume", { queue, concurrency: requireCount(options.concurrency ?? 1, "concurrency") });
+  checkOptions("@Consume", options, ["concurrency"]);
+  return jobDecorator("@Consume", JOBS, {
+    queue,
+    concurrency: requireCount(options.concurrency ?? 1, "concurrency"),
+  } satisfies Details);
 }
 
 /**
@@ -45,10 +48,9 @@ export function Consume<Q extends QueueDefinition>(
  * \@Cron("0 3 * * MON", { timeZone: "Europe/Paris" })
  * digest({ scheduledAt }: Tick) {}
  */
-export function Cron(expression: string, options: CronOptions = {}, ...extra: []): HandlerDecorator<Tick> {
+export function Cron(expression: string, options: CronOptions = {}, ...extra: []): JobDecorator<Tick> {
   if (typeof expression !== "string") throw new TypeError('@Cron needs an expression, such as @Cron("0 3 * * *").');
   refuseExtra("@Cron", extra);
-  checkOptions("@Cron", options, "timeZone");
-  enableJobs();
-  return annotate("@Cron", { expression, timeZone: options.timeZone ?? "UTC" });
+  checkOptions("@Cron", options, ["timeZone"]);
+  return jobDecorator("@Cron", JOBS, { expression, timeZone: options.timeZone ?? "UTC" } satisfies Details);
 }

@@ -1,10 +1,10 @@
 import { token, type Token } from "@di-http/core";
-import { checkOptions } from "@di-http/core/internal";
 import { requireSchema, type InputOf, type OutputOf, type Schema } from "@di-http/schema/internal";
 import { BROKER, type Broker } from "../app/broker.js";
-import { enableJobs } from "../app/feature.js";
+import { JOBS, type Jobs } from "../app/jobs.js";
 import { QUEUE, type QueueDefinition } from "../define/definition.js";
 import { requireCount, requireMilliseconds } from "../define/numbers.js";
+import { checkOptions } from "../define/options.js";
 
 /** Options of `queue`. */
 export interface QueueOptions {
@@ -31,13 +31,16 @@ export interface QueueToken<Input, Output = Input> extends QueueDefinition<Input
 /** What a queue's token resolves to. */
 export type Queue<Q extends QueueDefinition> = Producer<InputOf<Q["schema"]>>;
 
-function producerOf(definition: QueueDefinition, broker: Broker): Producer<unknown> {
-  // Starting checks the queues in `deps`. This is for one that `inject` asks for.
+function producerOf(definition: QueueDefinition, broker: Broker, jobsOf: () => Jobs | undefined): Producer<unknown> {
+  // Starting finds and checks the queues in `deps`. This is for a queue that `inject` or a script asks for.
+  const joinApp = (): unknown => (broker.site.hooks ??= jobsOf()?.hooks);
+  joinApp();
   const fault = broker.faultOf(definition);
   if (fault) throw new Error(fault.join(": "));
   return {
     async add(data, options = {}) {
-      checkOptions("add", options, "delay");
+      checkOptions("add", options, ["delay"]);
+      joinApp();
       return broker.add(definition, data, requireMilliseconds(options.delay ?? 0, "delay"));
     },
   };
@@ -58,14 +61,16 @@ export function queue<S extends Schema>(
     throw new TypeError(
       `A queue's name is a letter and up to 49 more letters, digits, "-", "_" or ".", not ${JSON.stringify(name)}.`,
     );
-  checkOptions("queue", options, "attempts, backoff");
+  checkOptions("queue", options, ["attempts", "backoff"]);
   const definition: QueueDefinition = {
     name,
     schema: requireSchema(schema, `queue("${name}")`),
     attempts: requireCount(options.attempts ?? 3, "attempts"),
     backoff: requireMilliseconds(options.backoff ?? 1000, "backoff"),
   };
-  enableJobs();
-  const key = token(`queue "${name}"`, { deps: [BROKER], factory: (broker) => producerOf(definition, broker) });
+  const key = token(`queue "${name}"`, {
+    deps: [BROKER, JOBS],
+    factory: (broker, jobsOf) => producerOf(definition, broker, jobsOf),
+  });
   return Object.assign(key, definition, { [QUEUE]: true });
 }

@@ -1,10 +1,10 @@
 import type { Class } from "@di-http/core";
-import { refuseExtra } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { BROKER } from "../app/broker.js";
-import { jobsFor } from "../app/feature.js";
+import { JOBS } from "../app/jobs.js";
 import { SITE } from "../app/site.js";
 import type { FailedJob } from "../backends/memory.js";
+import { refuseExtra } from "../define/options.js";
 
 /** What `testJobs` gives. Both functions start the app if need be. */
 export interface TestJobs {
@@ -24,20 +24,21 @@ export interface TestJobs {
  */
 export function testJobs(app: App, ...extra: []): TestJobs {
   refuseExtra("testJobs", extra);
-  const jobs = jobsFor(app);
+  const jobs = app?.container?.resolve(JOBS)(app);
+  if (!jobs) throw new TypeError("Expected an app made by createApp().");
   jobs.testing = app.container.resolve(SITE).testing = true;
   return {
     async drain() {
       await app.start();
       const { memory } = await app.container.resolveAsync(BROKER);
-      return memory.drain(jobs.work.consumers, jobs.runner());
+      return memory.drain(jobs.work.consumers, jobs.runner("memory"));
     },
     async tick(target, method, scheduledAt = new Date()) {
       await app.start();
       const schedule = jobs.work.schedules.find((each) => each.target === target && each.member === method);
       if (!schedule)
         throw new TypeError(`${target?.name}.${method} is not a @Cron method of a class in the app's jobs.`);
-      const outcome = await jobs.runner().tick(schedule, scheduledAt);
+      const outcome = await jobs.runner("memory").tick(schedule, scheduledAt);
       if (outcome.kind === "failed") throw outcome.error;
     },
   };

@@ -1,5 +1,5 @@
 import { optional, token, type Token } from "@di-http/core";
-import { sharedToken } from "@di-http/http/internal";
+import { validateBounded } from "@di-http/schema/internal";
 import { inMemory } from "#built-in";
 import type { Backend, JobBackend, Sender } from "../backends/backend.js";
 import type { MemoryBackend } from "../backends/memory.js";
@@ -7,15 +7,16 @@ import type { Fault, QueueDefinition } from "../define/definition.js";
 import { misfit } from "../define/misfit.js";
 import { encodeValue } from "../message/values.js";
 import { Log } from "../run/log.js";
-import { hostingOf, SITE, type Site } from "./site.js";
+import { shared } from "../shared.js";
+import { hostingOf, SITE, SYSTEMS, type Site } from "./site.js";
 
 /** Register `bullmq()` under it. Without that, jobs go to the queues of Workers or Lambda, and elsewhere to memory. */
-export const JOB_BACKEND: Token<JobBackend> = sharedToken("JOB_BACKEND", () => token<JobBackend>("JOB_BACKEND"));
+export const JOB_BACKEND: Token<JobBackend> = shared("JOB_BACKEND", () => token<JobBackend>("JOB_BACKEND"));
 
 /** Stands between a container's queues and their back end. It chooses that at each use, since a host may show itself late. */
 export class Broker {
+  readonly site: Site;
   readonly #registered: JobBackend | undefined;
-  readonly #site: Site;
   #opened: Backend | undefined;
   #memory: MemoryBackend | undefined;
   #hasWarned = false;
@@ -24,18 +25,25 @@ export class Broker {
     if (registered !== undefined && typeof registered?.open !== "function")
       throw new TypeError("JOB_BACKEND must be what bullmq() returns.");
     this.#registered = registered;
-    this.#site = site;
+    this.site = site;
   }
 
   get memory(): MemoryBackend {
     return (this.#memory ??= inMemory());
   }
 
+  /** The back end's name, for traces and metrics. */
+  get system(): string {
+    if (this.#registered && !this.site.testing) return "bullmq";
+    const hosting = hostingOf(this.site);
+    return hosting ? SYSTEMS[hosting.name] : "memory";
+  }
+
   /** The back end that this process can take work from, unless its host has the queues. */
   backend(): Backend | undefined {
-    if (this.#site.testing) return this.memory;
+    if (this.site.testing) return this.memory;
     if (this.#registered) return (this.#opened ??= this.#registered.open(this.#log()));
-    if (hostingOf(this.#site)) return undefined;
+    if (hostingOf(this.site)) return undefined;
     if (!this.#hasWarned) {
       this.#hasWarned = true;
       void this.#log().info(
@@ -48,24 +56,27 @@ export class Broker {
 
   /** Why jobs could not be added to a queue, if that is known already. */
   faultOf(queue: QueueDefinition): Fault | undefined {
-    const hosting = this.#registered ? undefined : hostingOf(this.#site);
+    const hosting = this.#registered ? undefined : hostingOf(this.site);
     return hosting?.env && hosting.platform.unbound(hosting.env, [queue], [])[0];
   }
 
   async add(queue: QueueDefinition, given: unknown, delay: number): Promise<string> {
-    const validation = queue.schema["~standard"].validate(given);
+    const validation = validateBounded(queue.schema, given);
     // With a schema that does not wait, the data is copied before the caller can change it.
     const { issues } = "then" in validation ? await validation : validation;
     if (issues) throw Object.assign(new TypeError(misfit(queue, issues)), { issues });
 
     const id = crypto.randomUUID();
-    const { owner } = this.#site;
+    const { hooks } = this.site;
     try {
       // The input is stored rather than the output, since the consumer's schema will be applied to it.
       const data = encodeValue(given);
-      const send = (trace?: Record<string, string>): Promise<void> =>
-        this.#sender().send(queue, { v: 1, queue: queue.name, id, data, trace }, delay);
-      await (owner?.tracer?.send(owner.container, queue.name, id, send) ?? send());
+      const headers: Record<string, string> = {};
+      const send = (): Promise<void> => {
+        const trace = Object.keys(headers).length ? headers : undefined;
+        return this.#sender().send(queue, { v: 1, queue: queue.name, id, data, trace }, delay);
+      };
+      await (hooks?.send({ system: this.system, destination: queue.name, id, headers }, send) ?? send());
     } catch (cause) {
       throw new Error(`Cannot add a job to "${queue.name}": ${(cause as Error).message}`, { cause });
     }
@@ -79,16 +90,16 @@ export class Broker {
   #sender(): Sender {
     const backend = this.backend();
     if (backend) return backend;
-    const { platform, env = {} } = hostingOf(this.#site)!;
+    const { platform, env = {} } = hostingOf(this.site)!;
     return platform.sender(env);
   }
 
   #log(): Log {
-    return new Log(this.#site.owner?.container);
+    return new Log(this.site.hooks?.app.container);
   }
 }
 
-export const BROKER: Token<Broker> = sharedToken("JOB_BROKER", () =>
+export const BROKER: Token<Broker> = shared("JOB_BROKER", () =>
   token("JOB_BROKER", {
     deps: [optional(JOB_BACKEND), SITE],
     factory: (registered, site) => new Broker(registered, site),

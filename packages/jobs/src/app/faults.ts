@@ -1,22 +1,20 @@
 // The faults that show only with the whole app, or its host, in view. Those of one class are found as it is collected.
 import type { Class, Container } from "@di-http/core";
-import { nameOf } from "@di-http/core/internal";
-import { REQUEST, type StartupProblem } from "@di-http/http";
+import { REQUEST, type JobMethod } from "@di-http/http";
 import { bindingOf } from "../backends/platform.js";
 import type { Fault, Inventory } from "../define/definition.js";
 import type { Hosting } from "./site.js";
 
 /** Each fault once. */
-export function problemsOf(faults: readonly Fault[]): StartupProblem[] {
-  const messages = new Map(faults.map(([where, reason]) => [`${where}: ${reason}`, where]));
-  return Array.from(messages, ([message, where]) => ({ kind: "job", path: [where], message }));
+export function distinct(faults: readonly Fault[]): Fault[] {
+  return [...new Map(faults.map((fault) => [fault.join(), fault])).values()];
 }
 
 /** The chain of dependencies by which a class needs the current request, if it does. */
 function pathToRequest(container: Container, target: Class<object>): string[] | undefined {
   const { nodes, edges } = container.graph([target]);
-  const isRequest = (id: number): boolean => nodes[id]!.name === nameOf(REQUEST) && !container.has(REQUEST);
-  const paths = new Map([[0, [nameOf(target)]]]);
+  const isRequest = (id: number): boolean => nodes[id]!.name === REQUEST.description && !container.has(REQUEST);
+  const paths = new Map([[0, [nodes[0]!.name]]]);
   for (const [id, path] of paths) {
     if (isRequest(id)) return path;
     for (const { from, to, via } of edges) {
@@ -28,9 +26,10 @@ function pathToRequest(container: Container, target: Class<object>): string[] | 
   return undefined;
 }
 
-/** `classes` gives the label of each one's first method. */
-export function requestFaults(container: Container, classes: ReadonlyMap<Class<object>, string>): Fault[] {
-  return [...classes].flatMap(([target, label]): Fault[] => {
+/** A class's fault is told of its first method. */
+export function requestFaults(container: Container, methods: readonly JobMethod[]): Fault[] {
+  const firsts = methods.filter((method) => method === methods.find(({ target }) => target === method.target));
+  return firsts.flatMap(({ target, name: label }): Fault[] => {
     const path = pathToRequest(container, target)?.join(" -> ");
     return path ? [[label, `It needs a request (${path}), and a job has none. Use optional(REQUEST).`]] : [];
   });

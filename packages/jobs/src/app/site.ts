@@ -1,26 +1,20 @@
-import { token, type Container, type Token } from "@di-http/core";
-import { sharedToken, type JobTracer } from "@di-http/http/internal";
+import { token, type Token } from "@di-http/core";
+import type { ModuleHooks } from "@di-http/http";
 import { platforms } from "#built-in";
 import type { Env, Platform } from "../backends/platform.js";
+import { shared } from "../shared.js";
 
 export type HostName = keyof typeof platforms;
 
-/** The app around a container's queues. */
-export interface Owner {
-  readonly container: Container;
-  readonly tracer: JobTracer | undefined;
-  /** As its adapter has told. */
-  readonly host: HostName | undefined;
-}
-
 /** What a container's queues know of their surroundings. It is filled in as an app starts. */
 export interface Site {
-  owner?: Owner;
+  /** Those of the app around the queues. */
+  hooks?: ModuleHooks | undefined;
   /** `testJobs` has taken over. */
   testing?: boolean;
 }
 
-export const SITE: Token<Site> = sharedToken("JOB_SITE", () => token<Site>("JOB_SITE", { factory: () => ({}) }));
+export const SITE: Token<Site> = shared("JOB_SITE", () => token<Site>("JOB_SITE", { factory: () => ({}) }));
 
 /** Where no adapter has spoken, as in an `app.start()` before `toLambda(app)`, this still keeps jobs out of memory. */
 function detectHost(): HostName | undefined {
@@ -30,21 +24,23 @@ function detectHost(): HostName | undefined {
 }
 
 /** A Worker's is unknown until its first event. */
-export function envOf(host: HostName, container: Container | undefined): Env | undefined {
-  if (host === "lambda") return process.env;
-  // `WORKER_ENV` is a shared token, so it can be had without depending on its package.
-  const key = (globalThis as Record<symbol, Token<Env> | undefined>)[Symbol.for("di-http.WORKER_ENV")];
-  return key && container?.has(key) ? container.resolve(key) : undefined;
+export function envOf(host: HostName, hooks: ModuleHooks | undefined): Env | undefined {
+  return host === "lambda" ? process.env : hooks?.bindings;
 }
 
 /** A host that keeps the queues itself. */
 export interface Hosting {
+  readonly name: HostName;
   readonly platform: Platform;
   readonly env: Env | undefined;
 }
 
-export function hostingOf({ owner, testing }: Site): Hosting | undefined {
-  const host = testing ? undefined : (owner?.host ?? detectHost());
+export function hostingOf({ hooks, testing }: Site): Hosting | undefined {
+  const told = hooks?.host === "process" ? undefined : hooks?.host;
+  const name = testing ? undefined : (told ?? detectHost());
   // Once `toWorker` is called, only an event starts the app, and one that brought no `env` brought no bindings.
-  return host && { platform: platforms[host]!, env: envOf(host, owner?.container) ?? (owner?.host && {}) };
+  return name && { name, platform: platforms[name]!, env: envOf(name, hooks) ?? (told && {}) };
 }
+
+/** Each host's queues, as traces and metrics name them. */
+export const SYSTEMS: Readonly<Record<HostName, string>> = { worker: "cloudflare_queues", lambda: "aws_sqs" };

@@ -60,7 +60,7 @@ export function pastRetention(queues: readonly Retries[], days: number, advice: 
   return queues.flatMap((queue): Fault[] => {
     let waited = 0;
     for (let attempt = 1; attempt < queue.attempts; attempt++) {
-      waited += retryDelay(queue as QueueDefinition, attempt);
+      waited += retryDelay(queue, attempt);
       if (waited < days * 86_400_000) continue;
       const reason = `Only ${attempt} of its ${queue.attempts} attempts fit in ${days} days, and a job that still fails then is deleted without reaching the dead-letter queue. ${advice}`;
       return [[`The queue "${queue.name}"`, reason]];

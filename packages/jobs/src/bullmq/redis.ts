@@ -3,6 +3,7 @@ import { setImmediate as turn } from "node:timers/promises";
 import { Redis, type RedisOptions } from "ioredis";
 import type { JobBackend } from "../backends/backend.js";
 import { requireCount } from "../define/numbers.js";
+import { checkOptions } from "../define/options.js";
 import type { Log } from "../run/log.js";
 import { within } from "../run/timers.js";
 import { BullMqBackend } from "./backend.js";
@@ -226,10 +227,7 @@ class RedisConnection implements Connection {
  * useContainer().registerValue(JOB_BACKEND, bullmq({ connection: "redis://localhost:6379" }));
  */
 export function bullmq(options: BullMqOptions): JobBackend {
-  const isObject = typeof options === "object" && !Array.isArray(options);
-  const unknown = isObject && Object.keys(options ?? {}).find((key) => !OPTIONS.includes(key));
-  if (unknown || !isObject)
-    throw new TypeError(`bullmq takes { ${OPTIONS.join(", ")} }${unknown ? `, not "${unknown}"` : ""}.`);
+  checkOptions("bullmq", options, OPTIONS);
   const { connection, stalledAfter = 30_000 } = options ?? {};
   // Given nothing, ioredis would try localhost, which hides an unset variable.
   const isUnset = !connection || (typeof connection === "object" && Object.values(connection).every((value) => !value));

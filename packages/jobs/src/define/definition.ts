@@ -1,4 +1,5 @@
 import type { Class } from "@di-http/core";
+import type { JobMethod } from "@di-http/http";
 import type { Schema } from "@di-http/schema/internal";
 import type { Pattern } from "../schedule/pattern.js";
 
@@ -26,7 +27,7 @@ export interface Job<Q extends QueueDefinition = QueueDefinition> {
   readonly id: string;
   /** Counts from 1. */
   readonly attempt: number;
-  /** Aborts when the process must stop and the job's time is up. */
+  /** Aborts at the method's `@Timeout`, or when the process must stop and the job's time is up. */
   readonly signal: AbortSignal;
 }
 
@@ -34,7 +35,7 @@ export interface Job<Q extends QueueDefinition = QueueDefinition> {
 export interface Tick {
   /** When the tick was due, which may be a little before it runs. */
   readonly scheduledAt: Date;
-  /** Aborts when the process must stop and the tick's time is up. */
+  /** Aborts at the method's `@Timeout`, or when the process must stop and the tick's time is up. */
   readonly signal: AbortSignal;
 }
 
@@ -44,7 +45,13 @@ export interface Handler {
   readonly member: string;
   /** `Class.method`, for messages alone: a minifier changes it. */
   readonly label: string;
+  readonly method: JobMethod;
 }
+
+/** What `@Consume` or `@Cron` was given. */
+export type Details =
+  | { readonly queue: QueueDefinition; readonly concurrency: number }
+  | { readonly expression: string; readonly timeZone: string };
 
 export interface Consumer extends Handler {
   readonly queue: QueueDefinition;
@@ -53,7 +60,7 @@ export interface Consumer extends Handler {
 
 export interface Schedule extends Handler {
   /**
-   * What a back end knows it by: the method's name, `cron` and `timeZone`. Schedules that agree in all three share
+   * What a back end knows it by: its module's name if it has one, the method's, `cron` and `timeZone`. Schedules that agree in all share
    * their ticks.
    */
   readonly id: string;
@@ -81,6 +88,6 @@ export type Fault = readonly [where: string, reason: string];
 const HOUR = 3_600_000;
 
 /** In milliseconds: the wait after a failed attempt. It doubles each time, and stops growing at an hour. */
-export function retryDelay({ backoff }: QueueDefinition, attempt: number): number {
+export function retryDelay({ backoff }: Pick<QueueDefinition, "backoff">, attempt: number): number {
   return Math.min(backoff * 2 ** Math.min(attempt - 1, 32), Math.max(backoff, HOUR));
 }

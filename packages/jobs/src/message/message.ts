@@ -41,6 +41,12 @@ export function readMessage(body: unknown): Message {
   return message as Message;
 }
 
+/** The message's trace context. A message may come from anywhere, and a propagator expects text. */
+export function headersOf({ trace }: Message): Record<string, string> {
+  if (!trace) return {};
+  return Object.fromEntries(Object.entries(trace).filter(([, value]) => typeof value === "string"));
+}
+
 export function dataOf({ data }: Message): unknown {
   try {
     return decodeValue(data);

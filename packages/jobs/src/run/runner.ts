@@ -1,66 +1,88 @@
-import type { Container, Scope } from "@di-http/core";
-import { disposeSoon, resolveSoon, scopeEntry, type EnterScope } from "@di-http/core/internal";
-import type { JobTracer } from "@di-http/http/internal";
-import { retryDelay, type Consumer, type Handler, type Job, type Schedule, type Tick } from "../define/definition.js";
+import type { ModuleHooks, Run } from "@di-http/http";
+import { validateBounded } from "@di-http/schema/internal";
+import { retryDelay, type Consumer, type Job, type Schedule, type Tick } from "../define/definition.js";
 import { misfit } from "../define/misfit.js";
-import { dataOf, readMessage, UnfitMessageError, type Message } from "../message/message.js";
+import { dataOf, headersOf, readMessage, UnfitMessageError, type Message } from "../message/message.js";
 import type { Log } from "./log.js";
-import { DONE, INTERRUPTED, Run, type Outcome } from "./run.js";
+import { DONE, INTERRUPTED, type Outcome } from "./run.js";
 import { within } from "./timers.js";
 
 /** In milliseconds: the time that runs cut off at the deadline get to notice, and to dispose their scopes. */
 const AFTERMATH = 500;
 
 /** What a runner needs of its app. */
-export interface Setting {
-  readonly container: Container;
+export interface RunnerOptions {
+  readonly createRun: ModuleHooks["createRun"];
   readonly log: Log;
-  readonly tracer: JobTracer | undefined;
+  /** The back end's name, for traces and metrics. */
+  readonly system: string;
   /** The schedules with a tick under way in this process, each with the time at which that began. */
   readonly ticking: Map<Schedule, number>;
 }
 
-/** Runs jobs and ticks for any back end, each in a scope of its own. Its promises never reject. */
+/** One job or tick under way. */
+interface Attempt {
+  readonly run: ReturnType<ModuleHooks["createRun"]>;
+  readonly outcome: Promise<Outcome>;
+  /** Only the first call counts. */
+  readonly end: (outcome: Outcome) => void;
+  /** A shutdown has aborted it. */
+  isCutOff: boolean;
+}
+
+/** What a failure means for the message, and the line that says so. */
+type Judge = (error: unknown) => [outcome: Outcome, line: string];
+
+/** Runs jobs and ticks for any back end, each as a run of the app. Its promises never reject. */
 export class Runner {
   readonly log: Log;
-  readonly #setting: Setting;
-  readonly #enter: EnterScope;
-  readonly #running = new Set<Run>();
+  readonly #options: RunnerOptions;
+  readonly #running = new Set<Attempt>();
   #stopping = false;
 
-  constructor(setting: Setting) {
-    this.log = setting.log;
-    this.#setting = setting;
-    this.#enter = scopeEntry(setting.container) ?? ((_, work) => work());
+  constructor(options: RunnerOptions) {
+    this.log = options.log;
+    this.#options = options;
   }
 
   /** One attempt at a stored message. */
   consume(consumer: Consumer, body: unknown, attempt: number): Promise<Outcome> {
-    const { queue, label } = consumer;
-    return this.#start(consumer, async (run, scope) => {
-      let message: Message | undefined;
-      try {
-        message = readMessage(body);
-        await this.#process(consumer, message, attempt, run, scope);
-        return DONE;
-      } catch (error) {
-        if (run.aborted) return INTERRUPTED;
-        const job = `${message ? `Job ${message.id}` : "A message"} of "${queue.name}"`;
-        if (error instanceof UnfitMessageError) {
-          await this.log.error(error, `${job} cannot be run, and is given up`, scope);
-          return { kind: "failed", error };
-        }
-        const delay = retryDelay(queue, attempt);
-        const isLast = attempt >= queue.attempts;
-        const next = isLast ? "is given up" : `will be tried again in ${delay} ms`;
-        await this.log.error(
-          error,
-          `${job} failed in ${label} (attempt ${attempt} of ${queue.attempts}), and ${next}`,
-          scope,
-        );
-        return isLast ? { kind: "failed", error } : { kind: "retry", error, delay };
-      }
-    });
+    if (this.#stopping) return Promise.resolve(INTERRUPTED);
+    const { queue, method, label } = consumer;
+    let message: Message;
+    try {
+      message = readMessage(body);
+    } catch (error) {
+      const line = `A message of "${queue.name}" cannot be run, and is given up`;
+      return this.log.error(error, line).then(() => ({ kind: "failed", error }));
+    }
+
+    const { id } = message;
+    const judge: Judge = (error) => {
+      const job = `Job ${id} of "${queue.name}"`;
+      if (error instanceof UnfitMessageError)
+        return [{ kind: "failed", error }, `${job} cannot be run, and is given up`];
+      const failed = `${job} failed in ${label} (attempt ${attempt} of ${queue.attempts})`;
+      if (attempt >= queue.attempts) return [{ kind: "failed", error }, `${failed}, and is given up`];
+      const delay = retryDelay(queue, attempt);
+      return [{ kind: "retry", error, delay }, `${failed}, and will be tried again in ${delay} ms`];
+    };
+    const work = async (run: Run): Promise<unknown> => {
+      const result = await validateBounded(queue.schema, dataOf(message));
+      if (result.issues) throw new UnfitMessageError(misfit(queue, result.issues));
+      const job: Job = {
+        data: result.value,
+        id,
+        attempt,
+        get signal() {
+          return run.signal;
+        },
+      };
+      return method.call(run, job);
+    };
+    const { createRun, system } = this.#options;
+    const received = { system, destination: queue.name, id, headers: headersOf(message) };
+    return this.#start(createRun({ job: method, message: received }), work, judge);
   }
 
   /**
@@ -68,8 +90,9 @@ export class Runner {
    * began more than so many milliseconds ago is taken to be over.
    */
   async tick(schedule: Schedule, scheduledAt: Date, longest = Infinity): Promise<Outcome> {
-    const { ticking, tracer, container } = this.#setting;
-    const { label } = schedule;
+    if (this.#stopping) return INTERRUPTED;
+    const { ticking, createRun } = this.#options;
+    const { method, label } = schedule;
     const began = ticking.get(schedule);
     if (began !== undefined && Date.now() - began < longest) {
       await this.log.info({ scheduledAt }, `A tick of ${label} is skipped, since the one before still runs`);
@@ -77,17 +100,11 @@ export class Runner {
     }
 
     ticking.set(schedule, Date.now());
-    const outcome = await this.#start(schedule, async (run, scope) => {
-      const call = (): Promise<unknown> => this.#call(schedule, { scheduledAt, signal: run.signal }, scope);
-      try {
-        await (tracer ? tracer.tick(container, label, call) : call());
-        return DONE;
-      } catch (error) {
-        if (run.aborted) return INTERRUPTED;
-        await this.log.error(error, `The tick of ${scheduledAt.toISOString()} failed in ${label}`, scope);
-        return { kind: "failed", error };
-      }
-    });
+    const outcome = await this.#start(
+      createRun({ kind: "tick", job: method }),
+      (run) => method.call(run, { scheduledAt, signal: run.signal } satisfies Tick),
+      (error) => [{ kind: "failed", error }, `The tick of ${scheduledAt.toISOString()} failed in ${label}`],
+    );
     ticking.delete(schedule);
     return outcome;
   }
@@ -98,50 +115,36 @@ export class Runner {
     const ended = Promise.all(Array.from(this.#running, ({ outcome }) => outcome));
     if (await within(deadline, ended)) return;
     const cutOff = this.#running.size;
-    for (const run of this.#running) run.abort();
+    for (const attempt of this.#running) {
+      attempt.isCutOff = true;
+      attempt.run.abort();
+    }
     await within(AFTERMATH, ended);
-    for (const run of this.#running) run.end(INTERRUPTED);
+    for (const { end } of this.#running) end(INTERRUPTED);
     await this.log.info({ cutOff }, "Jobs were still running at the deadline, and have been aborted");
   }
 
-  #start({ label }: Handler, work: (run: Run, scope: Scope) => Promise<Outcome>): Promise<Outcome> {
-    if (this.#stopping) return Promise.resolve(INTERRUPTED);
-    const run = new Run();
-    const scope = this.#setting.container.createScope();
-    this.#running.add(run);
-    void this.#enter({ scope }, () => work(run, scope)).then(async (outcome) => {
-      try {
-        await disposeSoon(scope);
-      } catch (error) {
-        await this.log.error(error, `Disposing the scope of ${label} failed`);
-      }
-      this.#running.delete(run);
-      run.end(outcome);
+  #start(run: Attempt["run"], work: (run: Run) => unknown, judge: Judge): Promise<Outcome> {
+    let end!: Attempt["end"];
+    const attempt = { run, outcome: new Promise<Outcome>((resolve) => (end = resolve)), end, isCutOff: false };
+    this.#running.add(attempt);
+
+    let failure = INTERRUPTED;
+    // From here the log can use the run's scope, which is disposed by the time that `start` rejects.
+    run.onError((error) => {
+      if (attempt.isCutOff) return undefined;
+      const [outcome, line] = judge(error);
+      failure = outcome;
+      return this.log.error(error, line, run.scope);
     });
-    return run.outcome;
-  }
-
-  #process(consumer: Consumer, message: Message, attempt: number, run: Run, scope: Scope): Promise<unknown> {
-    const { queue } = consumer;
-    const { tracer, container } = this.#setting;
-    const work = async (): Promise<unknown> => {
-      const result = await queue.schema["~standard"].validate(dataOf(message));
-      if (result.issues) throw new UnfitMessageError(misfit(queue, result.issues));
-      const job: Job = {
-        data: result.value,
-        id: message.id,
-        attempt,
-        get signal() {
-          return run.signal;
-        },
-      };
-      return this.#call(consumer, job, scope);
+    const finish = (outcome: Outcome): void => {
+      this.#running.delete(attempt);
+      end(outcome);
     };
-    return tracer ? tracer.process(container, queue.name, message.id, message.trace, work) : work();
-  }
-
-  async #call({ target, member }: Handler, argument: Job | Tick, scope: Scope): Promise<unknown> {
-    const instance = (await resolveSoon(scope, target)) as Record<string, (argument: unknown) => unknown>;
-    return instance[member]!(argument);
+    run.start(work).then(
+      () => finish(DONE),
+      () => finish(failure),
+    );
+    return attempt.outcome;
   }
 }

@@ -25,8 +25,8 @@ function typedIn(controllers: Iterable<unknown>): Served[] {
 }
 
 function servedBy(app: App, routes: readonly RouteDefinition[]): Served[] {
-  const { options } = applicationOf(app);
-  const controllers = [...(options.controllers ?? []), ...routes.map(({ controller }) => controller)];
+  const { options, table } = applicationOf(app);
+  const controllers = [...table.controllers, ...routes.map(({ controller }) => controller)];
   return [...routes.map((route) => ({ route, options })), ...typedIn(controllers)];
 }
 

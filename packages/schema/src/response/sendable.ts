@@ -39,12 +39,6 @@ export function findUnsendable(schema: Schema): string | undefined {
   return undefined;
 }
 
-/** Throws if a schema allows such a thing. */
-export function requireSendable(schema: Schema): void {
-  const fault = findUnsendable(schema);
-  if (fault) throw new TypeError(fault);
-}
-
 function vanishes(value: unknown): boolean {
   if (typeof (value as { toJSON?: unknown } | undefined)?.toJSON === "function") return false;
   if (typeof value !== "object") return typeof value === "symbol" || typeof value === "function";

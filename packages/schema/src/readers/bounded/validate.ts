@@ -8,9 +8,6 @@ import { walker as zod3 } from "./zod3.js";
 /** One more than an answer shows by default, which tells that there are more. */
 const PLENTY = 101;
 
-/** The size past which a message needs `validateBounded`: any at all, since 40 bytes can be costly. */
-export const LARGE_BODY = 0;
-
 /**
  * Validates data from outside, with work and memory in proportion to its size. The verdict and the output are the
  * library's own, but the search for issues ends once there are `plenty`. A schema of another library is simply run.

@@ -27,13 +27,16 @@ async function onSignal(signal: NodeJS.Signals): Promise<void> {
 
 const listener = (signal: NodeJS.Signals): void => void onSignal(signal);
 
-/** Has SIGTERM and SIGINT call `close` and then end the process. Returns the way to undo that. */
-export function closeOnSignal(close: () => Promise<void>): () => void {
+/** Makes the function that shuts down, once. Unless `signals` is false, SIGTERM and SIGINT call it and then end the process. */
+export function closeOnSignal(shutDown: () => Promise<void>, signals = true): () => Promise<void> {
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => (closing ??= shutDown().finally(forget));
+  const forget = (): void => {
+    if (closers.delete(close) && !closers.size) for (const name of SIGNALS) process.off(name, listener);
+  };
+  if (signals === false) return close;
   // First in line, so as to see a listener added with `once` before it removes itself.
   if (!closers.size) for (const name of SIGNALS) process.prependListener(name, listener);
   closers.add(close);
-  return () => {
-    closers.delete(close);
-    if (!closers.size) for (const name of SIGNALS) process.off(name, listener);
-  };
+  return close;
 }
