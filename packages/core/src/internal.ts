@@ -5,7 +5,7 @@ export { checkOptions, isClass, refuseExtra, warnOfExtra, warnOfTypos } from "./
 export { wrapTelemetry } from "./decorate/telemetry.js";
 export {
   adoptRegistrations,
-  disposeMaybeAsync as disposeSoon,
+  disposeMaybeAsync,
   failedChain,
   forkForApp,
   inheritProvider,
@@ -14,7 +14,7 @@ export {
   provide,
   providerConflicts,
   reachedKeys,
-  resolveMaybeAsync as resolveSoon,
+  resolveMaybeAsync,
   scopeEntry,
   setInspector,
   sourceOf,

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { AsyncDependencyError, Container, Init, inject } from "@di-http/core";
-import { disposeSoon, resolveSoon } from "@di-http/core/internal";
+import { disposeMaybeAsync, resolveMaybeAsync } from "@di-http/core/internal";
 import { expect, test, vi } from "vitest";
 
 class Repo {
@@ -96,17 +96,17 @@ test("an object with a `then` is a value, not a promise", async () => {
   expect(query.then).not.toHaveBeenCalled();
 });
 
-test("resolveSoon and disposeSoon make a promise only when there is something to wait for", async () => {
+test("resolveMaybeAsync and disposeMaybeAsync make a promise only when there is something to wait for", async () => {
   const container = withDb(async () => "connected")
     .registerFactory("sync", () => 1, { lifetime: "scoped", dispose: () => {} })
     .registerFactory("async", () => 1, { lifetime: "scoped", dispose: async () => {} });
-  const pending = resolveSoon(container, Repo);
+  const pending = resolveMaybeAsync(container, Repo);
   expect(pending).toBeInstanceOf(Promise);
   const repo = await pending;
   const [idle, sync, async] = [container.createScope(), container.createScope(), container.createScope()];
-  expect(resolveSoon(idle, Repo)).toBe(repo);
-  expect([resolveSoon(sync, "sync"), resolveSoon(async, "async")]).toEqual([1, 1]);
-  expect([disposeSoon(idle), disposeSoon(sync)]).toEqual([undefined, undefined]);
-  await expect(disposeSoon(async)).resolves.toBeUndefined();
+  expect(resolveMaybeAsync(idle, Repo)).toBe(repo);
+  expect([resolveMaybeAsync(sync, "sync"), resolveMaybeAsync(async, "async")]).toEqual([1, 1]);
+  expect([disposeMaybeAsync(idle), disposeMaybeAsync(sync)]).toEqual([undefined, undefined]);
+  await expect(disposeMaybeAsync(async)).resolves.toBeUndefined();
   expect(() => idle.resolve(Repo)).toThrow("The scope is disposed");
 });

@@ -1,7 +1,7 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import * as one from "@di-http/core";
-import { resolveSoon } from "@di-http/core/internal";
+import { resolveMaybeAsync } from "@di-http/core/internal";
 import { expect, test } from "vitest";
 import { scratch } from "../../../test/support/compile.js";
 
@@ -37,7 +37,7 @@ test("two loaded copies share the default container and understand each other's 
     const container = new Container().registerValue("list", 1, { multi: true });
     const calls: string[] = [];
     container.on("telemetry", ({ methodName }) => calls.push(methodName));
-    const handler = await resolveSoon(container.createScope().set(REQUEST, 7), Handler);
+    const handler = await resolveMaybeAsync(container.createScope().set(REQUEST, 7), Handler);
     expect(handler).toMatchObject({ name: "name", field: "name", request: 7, list: [1], absent: undefined });
     expect([handler.later(), calls]).toEqual([7, ["open"]]);
   }

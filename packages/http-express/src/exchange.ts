@@ -1,6 +1,6 @@
 import { ResponseEntity, ResponseStatusError, type HttpRequest, type RouteDefinition } from "@di-http/http";
 import { Exchange, type Chunks, type Content, type Dispatcher, type Reply } from "@di-http/http/adapter";
-import { isJson, isPending, mediaTypeOf, parseJsonBody, withoutPort, type Soon } from "@di-http/http/internal";
+import { isJson, isPending, mediaTypeOf, parseJsonBody, withoutPort, type MaybePromise } from "@di-http/http/internal";
 import type { NextFunction, Request, Response } from "express";
 import { isClosed, onClose } from "./client.js";
 import { setHeaders } from "./headers.js";
@@ -83,7 +83,7 @@ export class ExpressExchange extends Exchange {
     return this.request.headers;
   }
 
-  protected read(limit: number): Soon<Content> {
+  protected read(limit: number): MaybePromise<Content> {
     const { request } = this;
     if (request[SENT_BODY]) return request[SENT_BODY];
     if (request.readableEnded && request.body instanceof Uint8Array) return plainView(request.body);
@@ -185,15 +185,15 @@ export class ExpressExchange extends Exchange {
       // `sendFile`, `render` and `format` report their failures here.
       request.next ??= next;
       // With nothing returned, it will answer through the response or call `next`, perhaps much later.
-      const conclude = (result: unknown): void => {
+      const settle = (result: unknown): void => {
         if (result !== undefined && result !== response && !response.headersSent) succeed(result);
         else if (response.writableEnded || isClosed(response)) done();
         else onClose(response, done);
       };
       try {
         const result = (handler as ExpressHandler).call(self, request, response, next);
-        if (isPending(result)) result.then(conclude, fail);
-        else conclude(result);
+        if (isPending(result)) result.then(settle, fail);
+        else settle(result);
       } catch (error) {
         fail(error);
       }

@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
 import { isChunks, type Chunks, type Reply } from "@di-http/http/adapter";
-import { ignore, isPending, JSON_HEADERS, mediaTypeOf, type Soon, type Upgrade } from "@di-http/http/internal";
+import { ignore, isPending, JSON_HEADERS, mediaTypeOf, type MaybePromise, type Upgrade } from "@di-http/http/internal";
 import { isClosed, onClose } from "./client.js";
 import type { ExpressExchange } from "./exchange.js";
 import { forbidTransform, setHeaders } from "./headers.js";
@@ -114,7 +114,7 @@ export function abandon(error: unknown, exchange: ExpressExchange): void {
 }
 
 /** Sends an app's reply when it is ready, or hands the request on to Express. */
-export function deliver(reply: Soon<Reply | undefined>, exchange: ExpressExchange): void {
+export function deliver(reply: MaybePromise<Reply | undefined>, exchange: ExpressExchange): void {
   exchange.hold();
   if (isPending(reply)) {
     return void reply.then(

@@ -1,7 +1,7 @@
 import type { Scope } from "@di-http/core";
 import type { HttpRequest } from "@di-http/http";
 import { Exchange, readBody, type Chunks, type Content, type Dispatcher } from "@di-http/http/adapter";
-import { cutShort, tooLarge, type Soon } from "@di-http/http/internal";
+import { cutShort, tooLarge, type MaybePromise } from "@di-http/http/internal";
 import { WORKER_ENV, type WorkerEnv } from "./env.js";
 
 /** The part of a Worker's `ExecutionContext` that is used here. */
@@ -64,7 +64,7 @@ export class FetchExchange extends Exchange {
     return Object.fromEntries(this.native.request.headers);
   }
 
-  protected read(limit: number): Soon<Content> {
+  protected read(limit: number): MaybePromise<Content> {
     const { request } = this.native;
     // workerd holds a body to its Content-Length, and reads it in one call for much less than its stream costs.
     if ("cf" in request && Number(this.header("content-length") ?? NaN) <= limit) return readWhole(request, limit);

@@ -2,7 +2,7 @@ import type { Class } from "@di-http/core";
 import { warnOfExtra } from "@di-http/core/internal";
 import { createApp, ResponseStatusError, type App } from "@di-http/http";
 import { connect, type Content } from "@di-http/http/adapter";
-import { bytesOf, tooLarge, type Soon } from "@di-http/http/internal";
+import { bytesOf, tooLarge, type MaybePromise } from "@di-http/http/internal";
 import { FetchExchange, type WorkerContext } from "./exchange.js";
 import { serve } from "./serve.js";
 
@@ -16,7 +16,7 @@ class IttyExchange extends FetchExchange {
     return isParsed;
   }
 
-  protected override read(limit: number): Soon<Content> {
+  protected override read(limit: number): MaybePromise<Content> {
     const { bodyUsed, content } = this.native.request as Request & { content?: unknown };
     if (!bodyUsed) return super.read(limit);
     if (typeof content !== "string")

@@ -1,5 +1,5 @@
 import { isChunks, type Chunks, type Reply } from "@di-http/http/adapter";
-import { JSON_HEADERS, type Soon, type Upgrade } from "@di-http/http/internal";
+import { JSON_HEADERS, type MaybePromise, type Upgrade } from "@di-http/http/internal";
 import type { FetchExchange } from "./exchange.js";
 
 /** `Response` reads pairs faster than a record. */
@@ -57,7 +57,7 @@ function sized(stream: ReadableStream<Uint8Array>, { headers }: Reply): Readable
 }
 
 /** Turns a reply into a `Response`. */
-export function respond(reply: Reply, exchange: FetchExchange): Soon<Response> {
+export function respond(reply: Reply, exchange: FetchExchange): MaybePromise<Response> {
   const { body, upgrade } = reply;
   if (typeof upgrade === "function")
     return (upgrade as Upgrade)(exchange, reply).then((outcome) => respond(outcome, exchange));

@@ -1,16 +1,16 @@
 import type { Dispatcher, Reply } from "@di-http/http/adapter";
-import { after, applicationOf, isPending, type Soon } from "@di-http/http/internal";
+import { after, applicationOf, isPending, type MaybePromise } from "@di-http/http/internal";
 import { isBindings, type FetchExchange } from "./exchange.js";
 import { respond } from "./respond.js";
 
-const respondIfRouted = (reply: Reply | undefined, exchange: FetchExchange): Soon<Response | undefined> =>
+const respondIfRouted = (reply: Reply | undefined, exchange: FetchExchange): MaybePromise<Response | undefined> =>
   reply && respond(reply, exchange);
 
 /** Makes the function that answers an app's exchanges. When `mounted`, it gives nothing where the app has no route. */
 export function serve(
   dispatcher: Dispatcher,
   isEnvSure = false,
-): (exchange: FetchExchange, mounted: boolean) => Soon<Response | undefined> {
+): (exchange: FetchExchange, mounted: boolean) => MaybePromise<Response | undefined> {
   const app = applicationOf(dispatcher.app);
   return (exchange, mounted) => {
     const { env, ctx } = exchange.native;

@@ -1,7 +1,7 @@
 import { warnOfTypos } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { connect } from "@di-http/http/adapter";
-import type { Soon } from "@di-http/http/internal";
+import type { MaybePromise } from "@di-http/http/internal";
 import { FetchExchange, type WorkerContext } from "./exchange.js";
 import { serve } from "./serve.js";
 
@@ -32,6 +32,6 @@ export function testFetch(
     const target = typeof input === "string" && input.startsWith("/") ? `http://localhost${input}` : input;
     // Node wants `duplex` before it will send a stream.
     const request = new Request(target, init && ({ duplex: "half", ...init } as RequestInit));
-    return answer(new FetchExchange(dispatcher, request, env, ctx), false) as Soon<Response>;
+    return answer(new FetchExchange(dispatcher, request, env, ctx), false) as MaybePromise<Response>;
   };
 }

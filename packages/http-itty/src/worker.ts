@@ -1,7 +1,7 @@
 import { warnOfTypos } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { connect } from "@di-http/http/adapter";
-import { applicationOf, type Soon } from "@di-http/http/internal";
+import { applicationOf, type MaybePromise } from "@di-http/http/internal";
 import { eventHandlersOf } from "./events.js";
 import { FetchExchange, type WorkerContext } from "./exchange.js";
 import { serve } from "./serve.js";
@@ -36,7 +36,7 @@ export function toWorker(app: App, options: WorkerOptions = {}): Worker {
   application.host = "worker";
   const handlers = eventHandlersOf(application);
   const alone: Worker["fetch"] = (request, env, ctx) =>
-    Promise.resolve(answer(new FetchExchange(dispatcher, request, env, ctx), false) as Soon<Response>);
+    Promise.resolve(answer(new FetchExchange(dispatcher, request, env, ctx), false) as MaybePromise<Response>);
   if (!fallback) return { ...handlers, fetch: alone };
 
   return {

@@ -1,7 +1,7 @@
 import { warnOfTypos } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
 import { connect, type Reply } from "@di-http/http/adapter";
-import { after, applicationOf, type Soon } from "@di-http/http/internal";
+import { after, applicationOf, type MaybePromise } from "@di-http/http/internal";
 import { buffer } from "./buffer.js";
 import type { LambdaContext, LambdaEvent } from "./event.js";
 import { LambdaExchange } from "./exchange.js";
@@ -24,11 +24,11 @@ type SqsHandler = <Event extends { Records: readonly unknown[] }>(
 ) => Promise<{ batchItemFailures: { itemIdentifier: string }[] }>;
 
 /** Lambda freezes the process once the handler returns, so background work and disposal come first. */
-function finish(result: LambdaResult, exchange: LambdaExchange): Soon<LambdaResult> {
+function finish(result: LambdaResult, exchange: LambdaExchange): MaybePromise<LambdaResult> {
   return exchange.finish()?.then(() => result) ?? result;
 }
 
-function answer(reply: Reply, exchange: LambdaExchange): Soon<LambdaResult> {
+function answer(reply: Reply, exchange: LambdaExchange): MaybePromise<LambdaResult> {
   return after(buffer(reply, exchange), finish, exchange);
 }
 

@@ -48,6 +48,6 @@ export { bytesOf } from "./protocol/content.js";
 export { asStatusError, isStatusError, reasonOf } from "./protocol/errors.js";
 export { BYTES, FORM, isJson, JSON_TYPE, mediaTypeOf, MULTIPART, parameterOf } from "./protocol/media-type.js";
 export { sharedToken } from "./shared-token.js";
-export { after, ignore, isPending, type Soon } from "./soon.js";
+export { after, ignore, isPending, type MaybePromise } from "./maybe-promise.js";
 export { CONTEXT } from "./pipeline/context.js";
 export { exchangeOf } from "./pipeline/exchange.js";

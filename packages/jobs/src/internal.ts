@@ -2,7 +2,7 @@
 export { BROKER } from "./app/broker.js";
 export { distinct, nameFaults } from "./app/faults.js";
 export { JOBS } from "./app/jobs.js";
-export { SITE } from "./app/site.js";
+export { QUEUE_CONTEXT } from "./app/context.js";
 export { cloudflare } from "./backends/cloudflare.js";
 export { lambda } from "./backends/lambda.js";
 export type { Env } from "./backends/platform.js";

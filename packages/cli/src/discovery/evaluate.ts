@@ -2,7 +2,7 @@ import { dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { AnyNode } from "acorn";
 
-export interface Site {
+export interface CallSite {
   readonly file: string;
   readonly cwd: string;
 }
@@ -20,7 +20,7 @@ function nameOf(node: AnyNode): string | undefined {
 export function evaluate(
   root: AnyNode,
   constants: Map<string, AnyNode | undefined>,
-  { file, cwd }: Site,
+  { file, cwd }: CallSite,
 ): string | URL {
   const places: Record<string, string> = { url: pathToFileURL(file).href, dirname: dirname(file), filename: file };
   const functions: Record<string, (...args: string[]) => string | URL> = {

@@ -7,7 +7,7 @@ import { parse, type AnyNode, type CallExpression, type Program } from "acorn";
 import { simple } from "acorn-walk";
 import type { OnLoadResult, PartialMessage } from "esbuild";
 import { filesIn, foldersIn } from "../project/sources.js";
-import { evaluate, type Site } from "./evaluate.js";
+import { evaluate, type CallSite } from "./evaluate.js";
 
 type Constants = Map<string, AnyNode | undefined>;
 
@@ -62,7 +62,7 @@ function read(program: Program, module: string): { calls: Call[]; constants: Con
   return { calls: named.filter((call): call is Call => Object.hasOwn(DEFAULT_PATTERNS, call.caller)), constants };
 }
 
-function folderOf(node: AnyNode, constants: Constants, site: Site): string | undefined {
+function folderOf(node: AnyNode, constants: Constants, site: CallSite): string | undefined {
   try {
     const dir = String(evaluate(node, constants, site));
     return dir.startsWith("file:") ? fileURLToPath(dir) : resolve(site.cwd, dir);
@@ -72,7 +72,7 @@ function folderOf(node: AnyNode, constants: Constants, site: Site): string | und
 }
 
 /** The pattern as far as it can be read here. If the running call is given another, the bundled function says so. */
-function patternOf({ caller, node }: Call, constants: Constants, site: Site): string {
+function patternOf({ caller, node }: Call, constants: Constants, site: CallSite): string {
   const given = node.arguments[1];
   const options = given?.type === "Identifier" ? constants.get(given.name) : given;
   const properties = options?.type === "ObjectExpression" ? options.properties : [];
@@ -86,7 +86,7 @@ function patternOf({ caller, node }: Call, constants: Constants, site: Site): st
 }
 
 /** The code to put in place of a call's folder. Adds the folders searched to `watchDirs`, and throws what is wrong with the call. */
-async function search(call: Call, constants: Constants, site: Site, watchDirs: string[]): Promise<string> {
+async function search(call: Call, constants: Constants, site: CallSite, watchDirs: string[]): Promise<string> {
   const { caller, node } = call;
   const folder = node.arguments[0] && folderOf(node.arguments[0], constants, site);
   if (!folder) {
@@ -113,7 +113,7 @@ function locationOf({ loc }: AnyNode, code: string, file: string): PartialMessag
 }
 
 /** Replaces the folder in each call with the imports of the files that it asks for. `code` ends in its source map. */
-export async function rewriteCalls(code: string, module: string, site: Site): Promise<OnLoadResult> {
+export async function rewriteCalls(code: string, module: string, site: CallSite): Promise<OnLoadResult> {
   const options = { ecmaVersion: "latest", sourceType: "module", locations: true } as const;
   const { calls, constants } = read(parse(code, options), module);
   const errors: PartialMessage[] = [];

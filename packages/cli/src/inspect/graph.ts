@@ -1,7 +1,7 @@
 import type { Container, Key } from "@di-http/core";
 import { reachedKeys } from "@di-http/core/internal";
 import { isModule, LAST_STARTED } from "@di-http/http/internal";
-import { BROKER, isQueue, SITE, type Consumer } from "@di-http/jobs/internal";
+import { BROKER, isQueue, QUEUE_CONTEXT, type Consumer } from "@di-http/jobs/internal";
 import type { Diagram } from "../report/diagram.js";
 
 /** What to draw of one container. */
@@ -25,7 +25,7 @@ export function diagramOf(drawings: ReadonlyMap<Container, Drawing>): Diagram {
     // How a feature joins the app, or a queue reaches its back end, is no part of the app's design.
     const ids = nodes.map(({ id, ...node }) => {
       const key = keys[id];
-      const isPlumbing = key === BROKER || key === SITE || key === LAST_STARTED || isModule(key);
+      const isPlumbing = key === BROKER || key === QUEUE_CONTEXT || key === LAST_STARTED || isModule(key);
       return isPlumbing ? undefined : isQueue(key) ? queueNamed(key.name) : add(node);
     });
     for (const edge of edges) {

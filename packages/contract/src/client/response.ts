@@ -17,15 +17,15 @@ export function parseOrKeep(text: string, serializer: Pick<Serializer, "parse"> 
 
 /** A declared type if the answer's body names one. Any other may have come from a proxy, in any format. */
 export function problemOf({ status, statusText }: Response, body: unknown, { errors }: Endpoint): ProblemError {
-  const said = body as Partial<ProblemError> | null;
-  const Declared = errors?.find((each) => each.type === said?.type && each.status === status);
+  const problem = body as Partial<ProblemError> | null;
+  const Declared = errors?.find((each) => each.type === problem?.type && each.status === status);
   const {
     type,
     title = Declared?.title ?? (statusText || `HTTP ${status}`),
     detail = title,
     issues,
     data,
-  }: Partial<ProblemError> = Declared || typeof said?.title === "string" ? said! : { data: body };
+  }: Partial<ProblemError> = Declared || typeof problem?.title === "string" ? problem! : { data: body };
   if (!Declared) return new ProblemError({ type, status, title, detail, issues, data });
   return new Declared(revive(data, placeOf(Declared.data, "output")) as never, { detail });
 }

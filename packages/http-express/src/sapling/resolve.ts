@@ -1,7 +1,14 @@
 import type { Class } from "@di-http/core";
 import { createApp, type App, type RouteDefinition } from "@di-http/http";
 import { Exchange, type Dispatcher, type Reply } from "@di-http/http/adapter";
-import { applicationOf, askInspector, connectSapling, isApp, takesPreflight, type Soon } from "@di-http/http/internal";
+import {
+  applicationOf,
+  askInspector,
+  connectSapling,
+  isApp,
+  takesPreflight,
+  type MaybePromise,
+} from "@di-http/http/internal";
 import { carrying } from "../host.js";
 import { deliver } from "../send.js";
 import { SaplingExchange } from "./exchange.js";
@@ -18,7 +25,7 @@ export const resolvedApps = new WeakMap<Class<object>, App>();
 function addRoute(
   router: Router,
   route: RouteDefinition,
-  pipeline: (exchange: Exchange) => Soon<Reply>,
+  pipeline: (exchange: Exchange) => MaybePromise<Reply>,
   dispatcher: Dispatcher,
 ): void {
   routeAt(router, route.method, route.path, (request, response, next) => {

@@ -1,6 +1,6 @@
 import { METHODS } from "node:http";
 import type { Class, Container, Key } from "@di-http/core";
-import { resolveSoon } from "@di-http/core/internal";
+import { resolveMaybeAsync } from "@di-http/core/internal";
 import { StartupError, type StartupProblem } from "@di-http/http";
 import { ignore, isPending, labelOf, type Application } from "@di-http/http/internal";
 
@@ -32,7 +32,7 @@ export function startNow(app: Application, controller: Class<object>): void {
   const { nodes } = container.graph(roots);
   try {
     for (const key of roots.filter((_, at) => nodes[at]!.lifetime === "singleton")) {
-      const built = resolveSoon(container, key);
+      const built = resolveMaybeAsync(container, key);
       if (isPending(built)) built.then(undefined, ignore);
     }
   } catch (error) {

@@ -8,7 +8,7 @@ import type { Settings } from "../pipeline/settings.js";
 import type { Roots } from "../pipeline/step.js";
 import { DEFAULT_LIMITS } from "../request/limits.js";
 import { labelOf, type RouteDefinition } from "../route/definition.js";
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 import { noting, type Requirements, type StartupProblem } from "./problems.js";
 
 export interface CompiledRoute {

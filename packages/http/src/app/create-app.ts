@@ -6,7 +6,7 @@ import {
   nameOf,
   provide,
   providerConflicts,
-  resolveSoon,
+  resolveMaybeAsync,
 } from "@di-http/core/internal";
 import { controllerOptionsOf } from "../define/collect.js";
 import { compileAround } from "../pipeline/around.js";
@@ -16,7 +16,7 @@ import type { Settings } from "../pipeline/settings.js";
 import { Task } from "../pipeline/task.js";
 import type { App, RunOptions } from "../route/app.js";
 import type { RouteDefinition } from "../route/definition.js";
-import { isPending } from "../soon.js";
+import { isPending } from "../maybe-promise.js";
 import type { ModuleHooks, Stop } from "./hooks.js";
 import { askInspector } from "./inspector.js";
 import { jobMethodsOf } from "./job-methods.js";
@@ -149,7 +149,8 @@ export class Application implements App {
   /** The caller gets a provider's error as it was thrown, which does not say where. */
   async logFailedStart(error: unknown): Promise<void> {
     const where = whileBuilding(error);
-    if (where) await logError(() => resolveSoon(this.container, LOGGER), error, `The app failed to start${where}`);
+    if (where)
+      await logError(() => resolveMaybeAsync(this.container, LOGGER), error, `The app failed to start${where}`);
   }
 
   dispose(): Promise<void> {

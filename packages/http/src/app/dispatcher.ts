@@ -10,7 +10,7 @@ import type { Reply } from "../response/reply.js";
 import type { App } from "../route/app.js";
 import type { RouteDefinition } from "../route/definition.js";
 import { takesPreflight, type Middleware } from "../route/middleware.js";
-import { once, type Soon } from "../soon.js";
+import { once, type MaybePromise } from "../maybe-promise.js";
 import type { Application } from "./create-app.js";
 import type { Lifecycle } from "./lifecycle.js";
 import type { RouteTable } from "./route-table.js";
@@ -33,17 +33,17 @@ export class Dispatcher implements ExchangeOwner {
   }
 
   /** Answers a request, starting the app first if need be. */
-  dispatch(exchange: Exchange): Soon<Reply> {
-    return this.#route(exchange, false) as Soon<Reply>;
+  dispatch(exchange: Exchange): MaybePromise<Reply> {
+    return this.#route(exchange, false) as MaybePromise<Reply>;
   }
 
   /** As `dispatch`, for an app mounted in a host's router: gives nothing for a request that it has no route for. */
-  offer(exchange: Exchange): Soon<Reply | undefined> {
+  offer(exchange: Exchange): MaybePromise<Reply | undefined> {
     return this.#route(exchange, true);
   }
 
   /** Not for use outside di-http. Runs the pipeline of a route that has been matched, or of a request that has none. */
-  run(exchange: Exchange, pipeline: Pipeline, route?: RouteDefinition): Soon<Reply> {
+  run(exchange: Exchange, pipeline: Pipeline, route?: RouteDefinition): MaybePromise<Reply> {
     exchange.enter(route);
     try {
       if (exchange.search) exchange.setQuery(parseFields(exchange.search, this.settings.limits.keys));
@@ -54,7 +54,7 @@ export class Dispatcher implements ExchangeOwner {
     return whenReady(this.#lifecycle.start(), exchange, pipeline);
   }
 
-  #route(exchange: Exchange, isMounted: boolean): Soon<Reply | undefined> {
+  #route(exchange: Exchange, isMounted: boolean): MaybePromise<Reply | undefined> {
     for (const group of this.#table.lazy) {
       const loading = group.loadFor(exchange.path, this.#lifecycle);
       if (loading) return whenReady(loading, exchange, () => this.#route(exchange, isMounted));
@@ -75,7 +75,7 @@ export class Dispatcher implements ExchangeOwner {
     return this.run(exchange, pipeline, route);
   }
 
-  #miss(exchange: Exchange, isMounted: boolean): Soon<Reply | undefined> {
+  #miss(exchange: Exchange, isMounted: boolean): MaybePromise<Reply | undefined> {
     const target = exchange.preflightFor;
     const isPreflight = target && [...this.settings.middleware, ...target.use].some(takesPreflight);
     if (isMounted && !isPreflight) return undefined;
@@ -97,7 +97,7 @@ export class Dispatcher implements ExchangeOwner {
 function whenReady<T>(
   ready: Promise<void>,
   exchange: Exchange,
-  proceed: (exchange: Exchange) => Soon<T>,
+  proceed: (exchange: Exchange) => MaybePromise<T>,
 ): Promise<T | Reply> {
   return ready.then(
     () => proceed(exchange),

@@ -1,9 +1,9 @@
 import type { Class } from "@di-http/core";
-import { inheritedNotes, ownNotes, resolveSoon, siteOf, warn } from "@di-http/core/internal";
+import { inheritedNotes, ownNotes, resolveMaybeAsync, siteOf, warn } from "@di-http/core/internal";
 import { notesOf } from "../define/annotate.js";
 import { describeMember } from "../define/collect.js";
 import type { AroundHook } from "../route/run.js";
-import { after } from "../soon.js";
+import { after } from "../maybe-promise.js";
 import type { JobMethod, Module } from "./hooks.js";
 
 const MARKS = Symbol.for("di-http.job-marks");
@@ -92,7 +92,8 @@ export function jobMethodsOf(
       around: [...outerHooks, ...around],
       timeout,
       runner,
-      call: (run, ...args) => after(resolveSoon(run.scope, target), (self) => (self as Instance)[member]!(...args)),
+      call: (run, ...args) =>
+        after(resolveMaybeAsync(run.scope, target), (self) => (self as Instance)[member]!(...args)),
     };
   });
 }

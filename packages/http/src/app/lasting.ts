@@ -2,7 +2,7 @@
 import { checkOptions } from "@di-http/core/internal";
 import { settlesWithin } from "../pipeline/deadline.js";
 import type { App } from "../route/app.js";
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 import { applicationOf, type Application } from "./create-app.js";
 import type { Stop } from "./hooks.js";
 import { askInspector } from "./inspector.js";

@@ -8,7 +8,7 @@ import { joinPaths } from "../match/pattern.js";
 import { isUnder } from "../match/prefix.js";
 import type { App } from "../route/app.js";
 import type { RouteDefinition } from "../route/definition.js";
-import { once } from "../soon.js";
+import { once } from "../maybe-promise.js";
 import { applicationOf } from "./create-app.js";
 import type { Lifecycle } from "./lifecycle.js";
 import { StartupError, type StartupProblem } from "./problems.js";

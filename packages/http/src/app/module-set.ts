@@ -6,7 +6,7 @@ import type { Settings } from "../pipeline/settings.js";
 import { Task } from "../pipeline/task.js";
 import type { App } from "../route/app.js";
 import { sharedToken } from "../shared-token.js";
-import { isPending } from "../soon.js";
+import { isPending } from "../maybe-promise.js";
 import type { CompiledRoutes } from "./compile-routes.js";
 import type { JobMethod, Module, ModuleHooks, ModuleRunOptions, StartupCheck } from "./hooks.js";
 import type { MarkedMethod } from "./job-methods.js";

@@ -1,4 +1,4 @@
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 
 const SIGNALS = ["SIGTERM", "SIGINT"] as const;
 /** In milliseconds. Under npm one Ctrl-C arrives several times, since each parent forwards what the terminal already sent. */

@@ -5,7 +5,7 @@ import { ResponseStatusError } from "../protocol/errors.js";
 import { parseCookies } from "../request/cookies.js";
 import type { HttpRequest } from "../request/http-request.js";
 import type { Authenticator } from "../route/authenticator.js";
-import { after, type Soon } from "../soon.js";
+import { after, type MaybePromise } from "../maybe-promise.js";
 import { admit, copyOf, isSameSecret, requireSecret, withDeps, type Keys, type Verdict } from "./credentials.js";
 import { missing, oneOf, settingsOf, type Setting } from "./settings.js";
 
@@ -22,7 +22,7 @@ export interface ApiKeyOptions<Deps extends Keys = []> {
   /** One key; a list of keys, each alone or as `{ key, id, roles }`; or an object from key to principal. */
   keys?: Setting<string | readonly Entry[] | Readonly<Record<string, Principal>>>;
   /** Your own check. */
-  verify?: (key: string, request: HttpRequest, ...deps: Resolved<Deps>) => Soon<Verdict>;
+  verify?: (key: string, request: HttpRequest, ...deps: Resolved<Deps>) => MaybePromise<Verdict>;
   /** Resolved for each request, and passed to `verify` after it. */
   deps?: Deps;
 }
@@ -67,7 +67,7 @@ export function apiKey<const Deps extends Keys = []>(options: ApiKeyOptions<Deps
   );
   if (!places.length) places.push({ in: "header", name: "x-api-key" });
 
-  function lookUp(request: HttpRequest, sent: string): Soon<Verdict> {
+  function lookUp(request: HttpRequest, sent: string): MaybePromise<Verdict> {
     return after(settings!.read(request), (table) => {
       // Every key is compared, so that the time taken does not tell which one matched.
       const [match] = table.filter(([key]) => isSameSecret(sent, key));

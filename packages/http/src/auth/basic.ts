@@ -4,7 +4,7 @@ import type { Principal } from "../define/principal.js";
 import { ResponseStatusError } from "../protocol/errors.js";
 import type { HttpRequest } from "../request/http-request.js";
 import type { Authenticator } from "../route/authenticator.js";
-import { after, type Soon } from "../soon.js";
+import { after, type MaybePromise } from "../maybe-promise.js";
 import {
   admit,
   copyOf,
@@ -24,7 +24,7 @@ export interface BasicAuthOptions<Deps extends Keys = []> {
   /** By name: a password, or a password with the rest of the principal. */
   users?: Setting<Readonly<Record<string, string | undefined | User>>>;
   /** Your own check. `true` gives the principal `{ id: username }`. */
-  verify?: (username: string, password: string, request: HttpRequest, ...deps: Resolved<Deps>) => Soon<Verdict>;
+  verify?: (username: string, password: string, request: HttpRequest, ...deps: Resolved<Deps>) => MaybePromise<Verdict>;
   /** Resolved for each request, and passed to `verify` after it. */
   deps?: Deps;
   /** Named in the challenge. `api` by default. */
@@ -76,7 +76,7 @@ export function basicAuth<const Deps extends Keys = []>(options: BasicAuthOption
   if (/[^ -~]/.test(realm)) throw new TypeError("basicAuth's realm goes in a header, so it must be printable ASCII.");
   const settings = hasUsers ? settingsOf("basicAuth", { users }, (values) => accountsOf(values.users)) : undefined;
 
-  function lookUp(request: HttpRequest, username: string, password: string): Soon<Verdict> {
+  function lookUp(request: HttpRequest, username: string, password: string): MaybePromise<Verdict> {
     return after(settings!.read(request), (accounts) => {
       const account = accounts.get(username.normalize());
       // An unknown name costs the same comparison as a known one.

@@ -6,7 +6,7 @@ import { exchangeOf } from "../pipeline/exchange.js";
 import { ResponseStatusError } from "../protocol/errors.js";
 import type { HttpRequest } from "../request/http-request.js";
 import type { Authenticator } from "../route/authenticator.js";
-import { after, type Soon } from "../soon.js";
+import { after, type MaybePromise } from "../maybe-promise.js";
 import { admit, credentialsOf, withDeps, type Keys, type Verdict } from "./credentials.js";
 import { algorithmsFor, hasKeysToImport, rulesOf, type JwtRules } from "./jwt-rules.js";
 import type { Outcome, Verifier } from "./jwt-verify.js";
@@ -45,7 +45,7 @@ export interface BearerJwtOptions<Deps extends Keys = []> {
   /** The claim that holds the roles, or a dotted path to it. `roles` by default. */
   rolesClaim?: string;
   /** Makes the principal, in place of the claims with `id` and `roles`. Giving nothing refuses the token. */
-  principal?: (claims: JwtClaims, request: HttpRequest, ...deps: Resolved<Deps>) => Soon<Verdict>;
+  principal?: (claims: JwtClaims, request: HttpRequest, ...deps: Resolved<Deps>) => MaybePromise<Verdict>;
   /** Resolved for each request, and passed to `principal` after it. */
   deps?: Deps;
 }
@@ -80,7 +80,7 @@ async function load(checker: Checker): Promise<Verifier> {
   return (checker.verify ??= created);
 }
 
-function verify(checker: Checker, token: string): Soon<Outcome> {
+function verify(checker: Checker, token: string): MaybePromise<Outcome> {
   return checker.verify ? checker.verify(token) : load(checker).then((loaded) => loaded(token));
 }
 
@@ -135,7 +135,7 @@ export function bearerJwt<const Deps extends Keys = []>(options: BearerJwtOption
     kind === "secret" ? undefined : (checker) => hasKeysToImport(checker.rules) && load(checker),
   );
 
-  function conclude(outcome: Outcome, request: HttpRequest): Soon<object> {
+  function toPrincipal(outcome: Outcome, request: HttpRequest): MaybePromise<object> {
     if ("outage" in outcome) throw unavailable(outcome.outage, request);
     if ("refusal" in outcome) {
       const headers = { "WWW-Authenticate": `${scheme} error="invalid_token"` };
@@ -156,7 +156,7 @@ export function bearerJwt<const Deps extends Keys = []>(options: BearerJwtOption
     authenticate(request) {
       const token = credentialsOf(request, word);
       if (token === undefined) return undefined;
-      return after(after(settings.read(request), verify, token), conclude, request);
+      return after(after(settings.read(request), verify, token), toPrincipal, request);
     },
   };
   return authenticator;

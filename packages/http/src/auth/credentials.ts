@@ -3,7 +3,7 @@ import type { Principal } from "../define/principal.js";
 import { exchangeOf } from "../pipeline/exchange.js";
 import { isError, ResponseStatusError } from "../protocol/errors.js";
 import type { HttpRequest } from "../request/http-request.js";
-import { after } from "../soon.js";
+import { after } from "../maybe-promise.js";
 import { missing } from "./settings.js";
 
 /** What a user's check gives: a principal, `true` for the default one, or nothing to refuse. */

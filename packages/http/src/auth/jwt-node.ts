@@ -3,7 +3,7 @@
  * the check itself. This is a shortcut past it. It never refuses: jose judges every token that is not plainly good.
  */
 import type { CryptoKey, JWTPayload } from "jose";
-import { once } from "../soon.js";
+import { once } from "../maybe-promise.js";
 import { isSameSecret } from "./credentials.js";
 import type { JwtRules } from "./jwt-rules.js";
 

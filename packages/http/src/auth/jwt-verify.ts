@@ -1,7 +1,7 @@
 import type { CryptoKey, JWTPayload, JWTVerifyGetKey, JWTVerifyOptions, JWTVerifyResult } from "jose";
 import { JOSEError, type JWKSMultipleMatchingKeys, type JWTClaimValidationFailed } from "jose/errors";
 import { jwtVerify } from "jose/jwt/verify";
-import type { Soon } from "../soon.js";
+import type { MaybePromise } from "../maybe-promise.js";
 import { BAD_SIGNATURE, codeOf, KeySetError, NO_KEY, SEVERAL_KEYS } from "./jwt-key-set.js";
 import { keysOf } from "./jwt-keys.js";
 import { shortcutFor } from "./jwt-node.js";
@@ -10,7 +10,7 @@ import type { JwtRules } from "./jwt-rules.js";
 /** A token's claims; or why it is refused; or why nobody can tell, since the keys are out of reach. */
 export type Outcome = { claims: JWTPayload } | { refusal: string } | { outage: Error };
 
-export type Verifier = (token: string) => Soon<Outcome>;
+export type Verifier = (token: string) => MaybePromise<Outcome>;
 
 type Verified = JWTVerifyResult & { key: unknown };
 

@@ -1,17 +1,17 @@
 import { token, type Key, type Token } from "@di-http/core";
 import { exchangeOf } from "../pipeline/exchange.js";
 import type { HttpRequest } from "../request/http-request.js";
-import type { Soon } from "../soon.js";
+import type { MaybePromise } from "../maybe-promise.js";
 
 /**
  * A value, a container key that holds it, or a function that gives it and may call `inject`. The last two are read
  * once, when the app starts. `undefined` fits so that an environment variable does; a missing secret is an error.
  */
-export type Setting<T> = T | undefined | Token<T | undefined> | symbol | (() => Soon<T | undefined>);
+export type Setting<T> = T | undefined | Token<T | undefined> | symbol | (() => MaybePromise<T | undefined>);
 
 export interface Settings<Prepared> {
   readonly deps: readonly Key<unknown>[];
-  read(request: HttpRequest): Soon<Prepared>;
+  read(request: HttpRequest): MaybePromise<Prepared>;
 }
 
 function isKey(value: unknown): value is Key<unknown> {

@@ -3,7 +3,7 @@ import { checkOptions } from "@di-http/core/internal";
 import { declaredKeysOf, requireSchema, type OutputOf, type Schema } from "@di-http/schema/internal";
 import { defineModule } from "../app/module.js";
 import { StartupError, type StartupProblem } from "../app/problems.js";
-import { after, type Soon } from "../soon.js";
+import { after, type MaybePromise } from "../maybe-promise.js";
 import { ConfigError, problemOf } from "./faults.js";
 import { hostEnvironment } from "./source.js";
 import { validateVariables } from "./validate.js";
@@ -12,7 +12,7 @@ import { variablesFor, withBindings } from "./variables.js";
 /** Options of `config`. */
 export interface ConfigOptions {
   /** Read in place of the environment: an object, or a function that gives one. It may be async, and may call `inject`. */
-  source?: object | (() => Soon<object>);
+  source?: object | (() => MaybePromise<object>);
 }
 
 const configs = new WeakSet<object>();

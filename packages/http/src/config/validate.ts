@@ -6,7 +6,7 @@ import {
   type SchemaIssue,
   type SchemaResult,
 } from "@di-http/schema/internal";
-import { after, isPending, type Soon } from "../soon.js";
+import { after, isPending, type MaybePromise } from "../maybe-promise.js";
 import { convertVariables, type Variables } from "./variables.js";
 
 /** What a schema made of some variables. `value` counts only if there are no issues. */
@@ -23,7 +23,7 @@ function nameOfError(error: unknown): string {
 }
 
 /** What a transform throws may quote its input, so it becomes an issue like any other. */
-function runSchema(schema: Schema, value: unknown): Soon<SchemaResult> {
+function runSchema(schema: Schema, value: unknown): MaybePromise<SchemaResult> {
   const asIssue = (error: unknown): SchemaResult => ({ issues: [{ message: `A check threw ${nameOfError(error)}` }] });
   try {
     const result = schema["~standard"].validate(value);
@@ -33,7 +33,7 @@ function runSchema(schema: Schema, value: unknown): Soon<SchemaResult> {
   }
 }
 
-function judge(schema: Schema, variables: Variables): Soon<Verdict> {
+function judge(schema: Schema, variables: Variables): MaybePromise<Verdict> {
   const unconverted: ConversionIssue[] = [];
   return after(runSchema(schema, convertVariables(schema, variables, unconverted)), (result) => {
     const found = Array.from(result.issues ?? []);
@@ -54,7 +54,12 @@ function without(variables: Variables, names: readonly string[]): Variables {
 }
 
 /** Adds blank variables to a verdict that passed without them, one at a time, and keeps each that the schema takes. */
-function restore(schema: Schema, passed: Verdict, [name, ...rest]: readonly string[], given: Variables): Soon<Verdict> {
+function restore(
+  schema: Schema,
+  passed: Verdict,
+  [name, ...rest]: readonly string[],
+  given: Variables,
+): MaybePromise<Verdict> {
   if (name === undefined) return passed;
   return after(judge(schema, { ...passed.variables, [name]: given[name] }), (tried) =>
     restore(schema, tried.issues.length ? passed : tried, rest, given),
@@ -65,7 +70,7 @@ function restore(schema: Schema, passed: Verdict, [name, ...rest]: readonly stri
  * Converts and validates variables. A blank variable that the schema refuses counts as not set. Only running a schema
  * shows what it refuses, so the schema runs again without those variables.
  */
-export function validateVariables(schema: Schema, variables: Variables): Soon<Verdict> {
+export function validateVariables(schema: Schema, variables: Variables): MaybePromise<Verdict> {
   return after(judge(schema, variables), (verdict) => {
     const blanks = Object.keys(variables).filter((name) => isBlank(variables[name]));
     const blamed = new Set(verdict.issues.map((issue) => keysOf(issue)[0]));
@@ -81,7 +86,7 @@ export function validateVariables(schema: Schema, variables: Variables): Soon<Ve
 }
 
 /** With every blank left out the schema fails too. It may require one of them, and take it blank. */
-function searchFor(schema: Schema, given: Verdict, bare: Verdict, blanks: readonly string[]): Soon<Verdict> {
+function searchFor(schema: Schema, given: Verdict, bare: Verdict, blanks: readonly string[]): MaybePromise<Verdict> {
   const blamed = new Set(bare.issues.map((issue) => keysOf(issue)[0]));
   const optional = blanks.filter((name) => !blamed.has(name));
   if (optional.length === blanks.length) return bare;

@@ -8,7 +8,7 @@ import { dispositionOf } from "../response/download.js";
 import { isEntity, ResponseEntity } from "../response/entity.js";
 import { hasOwnStatus, isBlob, toEntity } from "../response/result.js";
 import type { RouteDocs } from "../route/docs.js";
-import { after } from "../soon.js";
+import { after } from "../maybe-promise.js";
 import { notesOn, type Note } from "./annotate.js";
 import type { ServedContract } from "./contract-types.js";
 import type { Layer } from "./layer.js";
@@ -73,14 +73,14 @@ function layerOf(endpoint: Endpoint, prefix: string, decorated: readonly Layer[]
   if (isStreamed && endpoint.type && mayBe(endpoint.body, "input", "other", "any", "opaque")) fields.bodies = undefined;
 
   const { method, path = "/", status, response } = endpoint;
-  const said = Object.assign({}, ...decorated.map((layer) => layer.docs)) as RouteDocs;
+  const documented = Object.assign({}, ...decorated.map((layer) => layer.docs)) as RouteDocs;
   const unchecked = status && !response ? [{ statusCode: status }] : [];
   return {
     ...Object.fromEntries(Object.entries(fields).filter(([, value]) => value)),
     endpoints: [{ method: method.toUpperCase(), path: joinPaths(prefix, path) }],
     docs: {
-      endpoint: { ...docs!.endpoint, ...said.endpoint },
-      route: { ...said.route, responses: [...unchecked, ...(said.route?.responses ?? [])] },
+      endpoint: { ...docs!.endpoint, ...documented.endpoint },
+      route: { ...documented.route, responses: [...unchecked, ...(documented.route?.responses ?? [])] },
     },
     stages: { ...(stages!.input && { input: stages!.input }), output: outputOf(endpoint) },
   };

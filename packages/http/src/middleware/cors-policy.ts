@@ -3,7 +3,7 @@ import type { Exchange } from "../pipeline/exchange.js";
 import type { HeaderValues } from "../protocol/headers.js";
 import type { HttpRequest } from "../request/http-request.js";
 import { LINES, ResponseEntity, type HeaderLine } from "../response/entity.js";
-import { after, once, type Soon } from "../soon.js";
+import { after, once, type MaybePromise } from "../maybe-promise.js";
 
 type OriginRule = string | RegExp;
 
@@ -26,7 +26,7 @@ const METHODS = ["GET", "HEAD", "PUT", "PATCH", "POST", "DELETE"];
 /** What one `cors()` allows, with all that can be worked out ahead of a request. */
 export interface CorsPolicy {
   /** The value of `Access-Control-Allow-Origin` for a request, or nothing if its origin is refused. */
-  allowedOrigin(exchange: Exchange): Soon<string | undefined>;
+  allowedOrigin(exchange: Exchange): MaybePromise<string | undefined>;
   /** The headers to add to an answer. */
   linesFor(allowed: string | undefined): readonly HeaderLine[];
   /** The answer to a preflight request. */

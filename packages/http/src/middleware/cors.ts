@@ -3,7 +3,7 @@ import type { Exchange } from "../pipeline/exchange.js";
 import { builtIn } from "../pipeline/middleware.js";
 import { LINES, type HeaderLine, type ResponseEntity } from "../response/entity.js";
 import { takesPreflight, type AppMiddleware, type MiddlewareFunction } from "../route/middleware.js";
-import { after } from "../soon.js";
+import { after } from "../maybe-promise.js";
 import { corsPolicy, type CorsOptions, type CorsPolicy } from "./cors-policy.js";
 
 /** On a `cors()` middleware, its policy. */

@@ -6,7 +6,7 @@ import { applyPreconditions } from "../response/preconditions.js";
 import { toReply } from "../response/reply.js";
 import { isBlob, isStream, toEntity } from "../response/result.js";
 import type { MiddlewareFunction } from "../route/middleware.js";
-import { after, type Soon } from "../soon.js";
+import { after, type MaybePromise } from "../maybe-promise.js";
 
 /** In bytes. A larger Blob may be a file on disk, which each request for a part of it would read whole. */
 const LARGEST_BLOB = 1024 * 1024;
@@ -18,21 +18,21 @@ interface NodeCrypto {
 
 type WithNode = { process?: { getBuiltinModule?(name: string): NodeCrypto | undefined } };
 
-function digestOf(bytes: Uint8Array): Soon<Uint8Array> {
+function digestOf(bytes: Uint8Array): MaybePromise<Uint8Array> {
   // On Node, WebCrypto is a trip through the thread pool.
   const node = (globalThis as WithNode).process?.getBuiltinModule?.("node:crypto");
   if (node) return node.createHash("sha256").update(bytes).digest();
   return crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>).then((digest) => new Uint8Array(digest));
 }
 
-function withTag(entity: ResponseEntity, bytes: Uint8Array): Soon<ResponseEntity> {
+function withTag(entity: ResponseEntity, bytes: Uint8Array): MaybePromise<ResponseEntity> {
   return after(digestOf(bytes), (digest) =>
     entity.setHeader("ETag", `"${btoa(String.fromCharCode(...digest.subarray(0, 18)))}"`),
   );
 }
 
 /** The entity with a tag, if its body is all there. Data is serialized here, so as to be serialized only once. */
-function tagged(entity: ResponseEntity, exchange: Exchange): Soon<ResponseEntity> {
+function tagged(entity: ResponseEntity, exchange: Exchange): MaybePromise<ResponseEntity> {
   const body = entity.getBody();
   if (body === undefined || isStream(body) || entity.getHeader("etag")) return entity;
   if (isBlob(body)) {
@@ -49,7 +49,7 @@ function tagged(entity: ResponseEntity, exchange: Exchange): Soon<ResponseEntity
   return withTag(entity.body(bytes).setHeader("Content-Type", reply.headers["content-type"]), bytes);
 }
 
-function revalidate(result: unknown, exchange: Exchange): Soon<ResponseEntity> {
+function revalidate(result: unknown, exchange: Exchange): MaybePromise<ResponseEntity> {
   const entity = toEntity(result);
   if (entity.getStatusCode() !== 200 || exchange.answered) return entity;
   return after(tagged(entity, exchange), applyPreconditions, exchange);

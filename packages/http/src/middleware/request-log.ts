@@ -2,7 +2,7 @@ import { warnOfTypos } from "@di-http/core/internal";
 import { LOGGER } from "../pipeline/logger.js";
 import { builtIn } from "../pipeline/middleware.js";
 import type { MiddlewareFunction } from "../route/middleware.js";
-import { after } from "../soon.js";
+import { after } from "../maybe-promise.js";
 
 export interface RequestLogOptions {
   /** Where the request's id is read from and sent back. `x-request-id` by default. */

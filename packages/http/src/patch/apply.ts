@@ -2,7 +2,7 @@ import { warnOfTypos } from "@di-http/core/internal";
 import { describeIssue, pathOf, validateBounded, type Schema } from "@di-http/schema/internal";
 import { ParserError, ResponseStatusError } from "../protocol/errors.js";
 import { DEFAULT_LIMITS } from "../request/limits.js";
-import { ignore, isPending } from "../soon.js";
+import { ignore, isPending } from "../maybe-promise.js";
 import { Draft, quote } from "./draft.js";
 import { validatePatch, type PatchOperation } from "./schema.js";
 import { Copier, isEqual, Unfit } from "./values.js";

@@ -1,5 +1,5 @@
 import type { AroundHook } from "../route/run.js";
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 import { callable } from "./callable.js";
 import { ALWAYS, settlesWithin } from "./deadline.js";
 import type { BaseRun } from "./run.js";

@@ -2,7 +2,7 @@ import { asStatusError, ResponseStatusError } from "../protocol/errors.js";
 import type { Caller } from "../request/http-request.js";
 import type { Authenticator } from "../route/authenticator.js";
 import type { RouteDefinition } from "../route/definition.js";
-import { after, isPending, type Soon } from "../soon.js";
+import { after, isPending, type MaybePromise } from "../maybe-promise.js";
 import { callable } from "./callable.js";
 import type { Exchange } from "./exchange.js";
 import type { Roots, Step } from "./step.js";
@@ -79,12 +79,12 @@ export function withAuthentication(
     });
   }
 
-  function tryFrom(at: number, exchange: Exchange, failure?: Undecided): Soon<void> {
+  function tryFrom(at: number, exchange: Exchange, failure?: Undecided): MaybePromise<void> {
     const attempt = attempts[at];
     if (!attempt) return admitNobody(exchange, failure);
-    const accept = (principal: unknown): Soon<void> =>
+    const accept = (principal: unknown): MaybePromise<void> =>
       principal ? admit(exchange, principal as Caller, at) : tryFrom(at + 1, exchange, failure);
-    const skip = (error: unknown): Soon<void> => tryFrom(at + 1, exchange, failureToKeep(failure, error));
+    const skip = (error: unknown): MaybePromise<void> => tryFrom(at + 1, exchange, failureToKeep(failure, error));
     let found: unknown;
     try {
       found = attempt(exchange, exchange.request);

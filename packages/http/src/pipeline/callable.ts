@@ -1,6 +1,6 @@
 import { isClass } from "@di-http/core/internal";
 import type { Needs } from "../route/needs.js";
-import { after } from "../soon.js";
+import { after } from "../maybe-promise.js";
 import type { BaseRun } from "./run.js";
 import type { Roots } from "./step.js";
 

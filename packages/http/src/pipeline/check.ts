@@ -12,11 +12,11 @@ import {
 } from "@di-http/schema/internal";
 import type { Content } from "../protocol/content.js";
 import type { Issue } from "../protocol/errors.js";
-import { after, once, type Soon } from "../soon.js";
+import { after, once, type MaybePromise } from "../maybe-promise.js";
 import type { Exchange } from "./exchange.js";
 
 /** Validates one part of the request: stores its output, or gives the issues. `content` is the body, if we read it. */
-export type Check = (exchange: Exchange, content: Content | undefined) => Soon<Issue[] | undefined>;
+export type Check = (exchange: Exchange, content: Content | undefined) => MaybePromise<Issue[] | undefined>;
 
 /** Where a check finds its part, and where it puts the schema's output. */
 export interface Access {
@@ -72,10 +72,10 @@ export function compileCheck(
   const accept = compileAccept(schema);
   const prepare = once(() => ({ convert: compileConversion(), checkRounding: compileRoundingCheck(schema) }));
   // One past the limit shows that there are more.
-  const validate = (value: unknown, { settings }: Exchange): Soon<SchemaResult> =>
+  const validate = (value: unknown, { settings }: Exchange): MaybePromise<SchemaResult> =>
     accept(value) ?? validateBounded(schema, value, settings.limits.issues + 1);
 
-  function conclude(
+  function storeOrRefuse(
     result: SchemaResult,
     exchange: Exchange,
     unconverted: readonly ConversionIssue[] = NONE,
@@ -91,10 +91,10 @@ export function compileCheck(
   return (exchange, content) => {
     const { convert, checkRounding } = prepare();
     const sent = access.read(exchange);
-    if (!convert && !checkRounding) return after(validate(sent, exchange), conclude, exchange);
+    if (!convert && !checkRounding) return after(validate(sent, exchange), storeOrRefuse, exchange);
     const unconverted: ConversionIssue[] = [];
     const value = convert ? convert(sent, unconverted) : sent;
     checkRounding?.(value, unconverted, () => (access.source ? access.source(exchange, content) : textIn(sent)));
-    return after(validate(value, exchange), (settled) => conclude(settled, exchange, unconverted));
+    return after(validate(value, exchange), (settled) => storeOrRefuse(settled, exchange, unconverted));
   };
 }

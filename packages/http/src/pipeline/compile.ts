@@ -5,7 +5,7 @@ import { applyRange } from "../response/range.js";
 import { toReply, type Reply } from "../response/reply.js";
 import type { RouteDefinition } from "../route/definition.js";
 import type { Middleware } from "../route/middleware.js";
-import { after, type Soon } from "../soon.js";
+import { after, type MaybePromise } from "../maybe-promise.js";
 import { withAuthentication } from "./authenticate.js";
 import { readUndeclaredBody } from "./body.js";
 import type { Exchange } from "./exchange.js";
@@ -18,7 +18,7 @@ import { attempt, stagesOf, type Input, type Recovery, type Roots, type Step } f
 import { compileTimeout } from "./timeout.js";
 
 /** A whole route. It neither throws nor rejects. */
-export type Pipeline = (exchange: Exchange) => Soon<Reply>;
+export type Pipeline = (exchange: Exchange) => MaybePromise<Reply>;
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -86,7 +86,7 @@ function compileHandler(route: RouteDefinition, roots: Roots): Step {
 
 /** Runs a step as a run of the app, and serializes its result or else the answer to its error. */
 function toPipeline(step: Step, recover: Recovery, { container, runHooks }: Settings): Pipeline {
-  const replyToError = (error: unknown, exchange: Exchange): Soon<Reply> =>
+  const replyToError = (error: unknown, exchange: Exchange): MaybePromise<Reply> =>
     attempt(() => recover(error, exchange), exchange, toReply, lastResort);
   const reply: Pipeline = (exchange) => attempt(step, exchange, replyTo, replyToError);
   const observed: Pipeline = (exchange) =>
@@ -96,11 +96,11 @@ function toPipeline(step: Step, recover: Recovery, { container, runHooks }: Sett
   return enter ? (exchange) => enter(exchange, () => observed(exchange)) : observed;
 }
 
-function replyTo(result: unknown, exchange: Exchange): Soon<Reply> {
+function replyTo(result: unknown, exchange: Exchange): MaybePromise<Reply> {
   return after(exchange.revalidate?.(result, exchange) ?? result, serialize, exchange);
 }
 
-function serialize(result: unknown, exchange: Exchange): Soon<Reply> {
+function serialize(result: unknown, exchange: Exchange): MaybePromise<Reply> {
   return checkEncoding(toReply(applyRange(result, exchange), exchange));
 }
 

@@ -1,4 +1,4 @@
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 
 /** In milliseconds. A timer cannot count further, so a longer timeout is none at all. */
 const LONGEST_TIMER = 2 ** 31 - 1;

@@ -8,7 +8,7 @@ import type { Limits } from "../request/limits.js";
 import { parseMultipart } from "../request/multipart.js";
 import { decodeText } from "../request/text.js";
 import { limitOf, type BodyDefinition } from "../route/definition.js";
-import { after, once, type Soon } from "../soon.js";
+import { after, once, type MaybePromise } from "../maybe-promise.js";
 import { readContent } from "./body.js";
 import type { Exchange } from "./exchange.js";
 import type { BodyParser, Settings } from "./settings.js";
@@ -52,8 +52,8 @@ function accepts(declared: string, sent: string): boolean {
 export function compileBodyReader<T>(
   bodies: readonly BodyDefinition[],
   settings: Settings,
-  proceed: (chosen: number, exchange: Exchange, content?: Content) => Soon<T>,
-): (exchange: Exchange) => Soon<T> {
+  proceed: (chosen: number, exchange: Exchange, content?: Content) => MaybePromise<T>,
+): (exchange: Exchange) => MaybePromise<T> {
   const types = bodies.map(({ type }) => type);
   const parsers = types.map((type, at) => {
     if (types.indexOf(type) !== at) throw new Error(`It declares two bodies of type ${type}.`);

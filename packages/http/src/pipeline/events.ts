@@ -1,7 +1,7 @@
 import { alternativesOf, shapeOf, type Schema } from "@di-http/schema/internal";
 import { isEntity, type ResponseEntity } from "../response/entity.js";
 import { ENCODED, type EventStream } from "../response/sse.js";
-import { after, once, type Soon } from "../soon.js";
+import { after, once, type MaybePromise } from "../maybe-promise.js";
 import type { Exchange } from "./exchange.js";
 import { compileResultCheck } from "./output.js";
 import type { Settings } from "./settings.js";
@@ -32,11 +32,11 @@ export function compileEvents(schema: Schema | undefined, settings: Settings, ha
     if (typeof data === "string" && (isAllText() || !(settings.serializer || needsQuotes(data)))) return data;
     return (settings.serializer ?? JSON).stringify(data) ?? "";
   };
-  const conclude = (result: unknown, exchange: Exchange): unknown => {
+  const encodeEvents = (result: unknown, exchange: Exchange): unknown => {
     const body = isEntity(result) && result.getBody();
     if (!(body instanceof Object && ENCODED in body)) return result;
-    const encode = (data: unknown): Soon<string> => after(check() ? check()!(data, exchange) : data, write);
+    const encode = (data: unknown): MaybePromise<string> => after(check() ? check()!(data, exchange) : data, write);
     return (result as ResponseEntity).body((body as EventStream)[ENCODED](encode));
   };
-  return (exchange) => after(handler(exchange), conclude, exchange);
+  return (exchange) => after(handler(exchange), encodeEvents, exchange);
 }

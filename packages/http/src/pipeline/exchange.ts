@@ -6,7 +6,7 @@ import type { HttpRequest } from "../request/http-request.js";
 import { problemOf } from "../response/problem.js";
 import type { App } from "../route/app.js";
 import { limitOf, type RouteDefinition } from "../route/definition.js";
-import { after, type Soon } from "../soon.js";
+import { after, type MaybePromise } from "../maybe-promise.js";
 import { CONTEXT, contextOf, REQUEST, type RequestContext } from "./context.js";
 import { HostRequest } from "./host-request.js";
 import { BaseRun } from "./run.js";
@@ -49,7 +49,7 @@ export abstract class Exchange extends BaseRun implements RequestContext {
   /** The last error that has been turned into an answer. */
   declare recovered: { readonly error: unknown } | undefined;
 
-  #content: Soon<Content> | undefined;
+  #content: MaybePromise<Content> | undefined;
 
   /** `path` and `search` are as the client sent them. `request` is for a host whose own object is an `HttpRequest`. */
   constructor(owner: ExchangeOwner, method: string, path: string, search: string, request?: HttpRequest) {
@@ -75,7 +75,7 @@ export abstract class Exchange extends BaseRun implements RequestContext {
   abstract headers(): HttpRequest["headers"];
 
   /** The body as it was sent. Called at most once; refuses it as soon as it passes `limit`, as `readBody` does. */
-  protected abstract read(limit: number): Soon<Content>;
+  protected abstract read(limit: number): MaybePromise<Content>;
 
   /** The body as it arrives, for `@RequestStream`. Called at most once, and never with `read`, which stands in if it gives nothing. */
   protected readChunks?(): Chunks | undefined;
@@ -140,7 +140,7 @@ export abstract class Exchange extends BaseRun implements RequestContext {
   }
 
   /** The body as it was sent, read once however many ask. */
-  content(limit: number): Soon<Content> {
+  content(limit: number): MaybePromise<Content> {
     if (Number(this.header("content-length")) > limit) throw tooLarge(limit);
     if (this.#content === undefined) return (this.#content = this.read(limit));
     return after(this.#content, (content) => {

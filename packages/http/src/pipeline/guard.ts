@@ -5,7 +5,7 @@ import { hasOwnStatus, isPlain, isStream, toEntity } from "../response/result.js
 import { release } from "../response/stream.js";
 import type { RouteDefinition } from "../route/definition.js";
 import type { Policy } from "../route/policy.js";
-import { after } from "../soon.js";
+import { after } from "../maybe-promise.js";
 import { compileAround } from "./around.js";
 import { forbidden } from "./authenticate.js";
 import { callable } from "./callable.js";

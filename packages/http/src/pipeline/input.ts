@@ -17,7 +17,7 @@ import type { Limits } from "../request/limits.js";
 import { JsonParts } from "../request/multipart.js";
 import { decodeText } from "../request/text.js";
 import type { RouteDefinition } from "../route/definition.js";
-import { after, isPending } from "../soon.js";
+import { after, isPending } from "../maybe-promise.js";
 import { readUndeclaredBody } from "./body.js";
 import { compileCheck, type Access, type Check } from "./check.js";
 import { compileBodyReader } from "./declared-body.js";

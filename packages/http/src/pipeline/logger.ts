@@ -1,7 +1,7 @@
 import { token, type Token } from "@di-http/core";
 import { failedChain } from "@di-http/core/internal";
 import { sharedToken } from "../shared-token.js";
-import { after, type Soon } from "../soon.js";
+import { after, type MaybePromise } from "../maybe-promise.js";
 
 /** What di-http needs of a logger. `console` and pino both fit. */
 export interface Logger {
@@ -20,7 +20,7 @@ export function whileBuilding(error: unknown): string {
 }
 
 /** Never rejects: when the logger fails, the console gets both errors. */
-export async function logError(getLogger: () => Soon<Logger>, error: unknown, message: string): Promise<void> {
+export async function logError(getLogger: () => MaybePromise<Logger>, error: unknown, message: string): Promise<void> {
   try {
     await after(getLogger(), (logger) => logger.error(error, message));
   } catch (failure) {

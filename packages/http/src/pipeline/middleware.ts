@@ -3,7 +3,7 @@ import type { ResponseEntity } from "../response/entity.js";
 import { isStream, toEntity } from "../response/result.js";
 import { release } from "../response/stream.js";
 import type { AppMiddleware, Middleware, MiddlewareFunction, Next } from "../route/middleware.js";
-import type { Soon } from "../soon.js";
+import type { MaybePromise } from "../maybe-promise.js";
 import { callable } from "./callable.js";
 import { conditionOf } from "./condition.js";
 import { exchangeOf, type Exchange } from "./exchange.js";
@@ -13,7 +13,7 @@ import { attempt, type Recovery, type Roots, type Step } from "./step.js";
  * The rest of a pipeline, as middleware sees it: an error has already become its answer. `onResult` saves the caller a
  * promise of its own to learn that the rest has ended. It may go uncalled, as it does after an error.
  */
-export type Rest = (exchange: Exchange, onResult?: () => void) => Soon<ResponseEntity>;
+export type Rest = (exchange: Exchange, onResult?: () => void) => MaybePromise<ResponseEntity>;
 
 type Direct = (exchange: Exchange, rest: Rest) => unknown;
 
@@ -34,13 +34,14 @@ function entityOf(result: unknown, exchange: Exchange): ResponseEntity {
   return entity;
 }
 
-function answerError(error: unknown, exchange: Exchange, recover: Recovery): Soon<ResponseEntity> {
+function answerError(error: unknown, exchange: Exchange, recover: Recovery): MaybePromise<ResponseEntity> {
   const lastResort = (failure: unknown): ResponseEntity => toEntity(exchange.unhandled(failure));
   return attempt(() => recover(error, exchange), exchange, entityOf, lastResort);
 }
 
 function restOf(step: Step, recover: Recovery): Rest {
-  const fail = (error: unknown, exchange: Exchange): Soon<ResponseEntity> => answerError(error, exchange, recover);
+  const fail = (error: unknown, exchange: Exchange): MaybePromise<ResponseEntity> =>
+    answerError(error, exchange, recover);
   return (exchange, onResult) => {
     const succeed = (result: unknown): ResponseEntity => {
       onResult?.();
@@ -66,13 +67,13 @@ function layer(middleware: Middleware, rest: Rest, recover: Recovery, roots: Roo
     const keepScope = (): void => {
       if (answer && !hasResult) exchange.waitUntil(answer);
     };
-    const succeed = (result: unknown): Soon<ResponseEntity> => {
+    const succeed = (result: unknown): MaybePromise<ResponseEntity> => {
       if (result === undefined && answer) return answer;
       keepScope();
       onResult?.();
       return entityOf(result, exchange);
     };
-    const fail = (error: unknown): Soon<ResponseEntity> => {
+    const fail = (error: unknown): MaybePromise<ResponseEntity> => {
       keepScope();
       return answerError(error, exchange, recover);
     };

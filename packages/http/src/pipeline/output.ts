@@ -11,12 +11,12 @@ import { isJson, mediaTypeOf } from "../protocol/media-type.js";
 import { isEntity, ResponseEntity } from "../response/entity.js";
 import { hasOwnStatus, isBlob, isRaw, toEntity } from "../response/result.js";
 import type { ResponseDefinition, RouteDefinition } from "../route/definition.js";
-import { after, type Soon } from "../soon.js";
+import { after, type MaybePromise } from "../maybe-promise.js";
 import type { Exchange } from "./exchange.js";
 import type { Settings } from "./settings.js";
 import type { Step } from "./step.js";
 
-type Check = (body: unknown, exchange: Exchange) => Soon<unknown>;
+type Check = (body: unknown, exchange: Exchange) => MaybePromise<unknown>;
 
 const isSuccess = (status: number): boolean => status >= 200 && status < 300;
 
@@ -34,7 +34,7 @@ export function compileResultCheck(
   if (unsendable) warn(`${owner} fails whenever its result holds this: ${unsendable}`);
   const check = compileResponseCheck(schema, { bigints, collections });
   const json = { stringify: compileStringify(schema) };
-  const conclude = (result: SchemaResult): unknown => {
+  const valueOrThrow = (result: SchemaResult): unknown => {
     if (!result.issues) {
       if (unsendable) requireSendableResult(result.value, schema);
       return result.value;
@@ -46,7 +46,7 @@ export function compileResultCheck(
   };
   return (body, exchange) => {
     exchange.json = json;
-    return after(check(body), conclude);
+    return after(check(body), valueOrThrow);
   };
 }
 
@@ -85,7 +85,7 @@ export function compileOutput(route: RouteDefinition, settings: Settings, handle
     );
   }
 
-  function conclude(result: unknown, exchange: Exchange): unknown {
+  function checkResult(result: unknown, exchange: Exchange): unknown {
     if (exchange.answered) return result;
     if (!hasOwnStatus(result))
       return checkPlain && !isRaw(result) ? after(checkPlain(result, exchange), withStatus) : withStatus(result);
@@ -99,5 +99,5 @@ export function compileOutput(route: RouteDefinition, settings: Settings, handle
       : label(entity);
   }
 
-  return (exchange) => after(handler(exchange), conclude, exchange);
+  return (exchange) => after(handler(exchange), checkResult, exchange);
 }

@@ -3,7 +3,7 @@ import { warn } from "@di-http/core/internal";
 import { alternativesOf, shapeOf, type ObjectStructure, type Shape } from "@di-http/schema/internal";
 import { parameterNamesOf } from "../match/matcher.js";
 import { labelOf, type RouteDefinition } from "../route/definition.js";
-import { after } from "../soon.js";
+import { after } from "../maybe-promise.js";
 import { stagesOf, type PipelineStages } from "./step.js";
 
 /**

@@ -1,7 +1,7 @@
 import type { Key, Scope } from "@di-http/core";
-import { disposeSoon, lifetimeOf, resolveSoon, scopeEntry } from "@di-http/core/internal";
+import { disposeMaybeAsync, lifetimeOf, resolveMaybeAsync, scopeEntry } from "@di-http/core/internal";
 import type { Run } from "../route/run.js";
-import type { Soon } from "../soon.js";
+import type { MaybePromise } from "../maybe-promise.js";
 import type { Deadline } from "./deadline.js";
 import { logError, LOGGER, whileBuilding } from "./logger.js";
 import type { Settings } from "./settings.js";
@@ -41,7 +41,7 @@ export abstract class BaseRun implements Run {
       this.#scope = this.settings.container.createScope();
       this.openScope(this.#scope);
       // Work that outlived its run gets a closed scope, not one that nobody will dispose.
-      if (this.#finished) void disposeSoon(this.#scope);
+      if (this.#finished) void disposeMaybeAsync(this.#scope);
     }
     return this.#scope;
   }
@@ -53,9 +53,9 @@ export abstract class BaseRun implements Run {
   }
 
   /** A singleton comes straight from the container, so that a run which needs no scope never makes one. */
-  resolve<T>(key: Key<T>): Soon<T> {
+  resolve<T>(key: Key<T>): MaybePromise<T> {
     const { container } = this.settings;
-    return resolveSoon(lifetimeOf(container, key) === "singleton" ? container : this.scope, key);
+    return resolveMaybeAsync(lifetimeOf(container, key) === "singleton" ? container : this.scope, key);
   }
 
   /** Made when first wanted: a signal costs as much as all the rest of a run. */
@@ -131,7 +131,7 @@ export abstract class BaseRun implements Run {
   #dispose(scope: Scope): Promise<void> | undefined {
     const failed = (error: unknown): void => this.report(error, `Disposing the scope of ${this.name} failed`);
     try {
-      return this.inScope(() => disposeSoon(scope))?.catch(failed);
+      return this.inScope(() => disposeMaybeAsync(scope))?.catch(failed);
     } catch (error) {
       failed(error);
       return undefined;

@@ -1,7 +1,7 @@
 import type { Key } from "@di-http/core";
 import type { ParserError } from "../protocol/errors.js";
 import type { RouteDefinition, Stages } from "../route/definition.js";
-import { isPending, type Soon } from "../soon.js";
+import { isPending, type MaybePromise } from "../maybe-promise.js";
 import type { Exchange } from "./exchange.js";
 import type { Settings } from "./settings.js";
 
@@ -9,7 +9,7 @@ import type { Settings } from "./settings.js";
 export type Step = (exchange: Exchange) => unknown;
 
 /** Reads a request, and gives the refusal of one that is invalid. To throw it would be a good part of what a 400 costs. */
-export type Input = (exchange: Exchange) => Soon<ParserError | void>;
+export type Input = (exchange: Exchange) => MaybePromise<ParserError | void>;
 
 /** Gives the result that answers an error. */
 export type Recovery = (error: unknown, exchange: Exchange) => unknown;
@@ -40,9 +40,9 @@ export function stagesOf(route: RouteDefinition): PipelineStages {
 export function attempt<T>(
   step: Step,
   exchange: Exchange,
-  proceed: (result: unknown, exchange: Exchange) => Soon<T>,
-  fail: (error: unknown, exchange: Exchange) => Soon<T>,
-): Soon<T> {
+  proceed: (result: unknown, exchange: Exchange) => MaybePromise<T>,
+  fail: (error: unknown, exchange: Exchange) => MaybePromise<T>,
+): MaybePromise<T> {
   try {
     const result = step(exchange);
     if (!isPending(result)) return proceed(result, exchange);

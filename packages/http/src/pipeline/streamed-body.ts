@@ -5,7 +5,7 @@ import { cutShort, tooLarge } from "../request/bytes.js";
 import { streamParts } from "../request/multipart-stream.js";
 import { Inflow, pulledStream } from "../request/stream.js";
 import { limitOf, type BodyDefinition } from "../route/definition.js";
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 import type { Exchange } from "./exchange.js";
 
 /** For a host that has the body whole, or a body that middleware has read already. */

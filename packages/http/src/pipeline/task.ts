@@ -1,6 +1,6 @@
 import type { Scope } from "@di-http/core";
 import type { Message, Run } from "../route/run.js";
-import { isPending } from "../soon.js";
+import { isPending } from "../maybe-promise.js";
 import type { Surround } from "./around.js";
 import { Deadline, isLimited, timeoutError } from "./deadline.js";
 import { WORKER_ENV } from "./env.js";

@@ -1,6 +1,6 @@
 // A request's deadline. It is watched at three depths, so that all the middleware that can still answer sees the 503.
 import { ResponseStatusError } from "../protocol/errors.js";
-import { isPending } from "../soon.js";
+import { isPending } from "../maybe-promise.js";
 import { Deadline, isLimited, timeoutError } from "./deadline.js";
 import type { Exchange } from "./exchange.js";
 import { discard } from "./guard.js";

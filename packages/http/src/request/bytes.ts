@@ -1,6 +1,6 @@
 import { binaryOf, bytesOf, type Chunks, type Content } from "../protocol/content.js";
 import { isStatusError, ResponseStatusError } from "../protocol/errors.js";
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 
 export function tooLarge(limit: number): ResponseStatusError {
   return new ResponseStatusError(413, `The body is larger than the limit of ${limit} bytes.`);

@@ -1,5 +1,5 @@
 import { BYTES, parameterOf, TEXT } from "../protocol/media-type.js";
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 import { Splitter, type Piece } from "./boundaries.js";
 import { append } from "./bytes.js";
 import { contentStartOf, fileNameOf, parseHead, tooManyParts } from "./part-head.js";

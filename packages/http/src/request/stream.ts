@@ -1,6 +1,6 @@
 import type { Chunks } from "../protocol/content.js";
 import { isStatusError } from "../protocol/errors.js";
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 import { cutShort, tooLarge } from "./bytes.js";
 
 /** A request's body as it arrives. Once it has failed, every read fails, so that a part never passes for the whole. */

@@ -1,5 +1,5 @@
 import type { Chunks } from "../protocol/content.js";
-import { ignore, type Soon } from "../soon.js";
+import { ignore, type MaybePromise } from "../maybe-promise.js";
 import { isChunks, type Reply } from "./reply.js";
 
 /** Whether a body that begins with `start` is plain, though its headers say that it is compressed. */
@@ -37,6 +37,6 @@ async function checked(reply: Reply, chunks: Chunks): Promise<Reply> {
  * `fetch` decompresses a body but keeps its headers, and each host's does so for other codings. Nothing tells such a
  * body from one that the handler has compressed but its first bytes, so a stream's `Content-Encoding` waits for those.
  */
-export function checkEncoding(reply: Reply): Soon<Reply> {
+export function checkEncoding(reply: Reply): MaybePromise<Reply> {
   return reply.headers["content-encoding"] && isChunks(reply.body) ? checked(reply, reply.body) : reply;
 }

@@ -1,6 +1,6 @@
 import { compileResponseCheck, describeIssue, type Schema, type Validation } from "@di-http/schema/internal";
 import type { DeclaredProblem } from "../protocol/declared-problem.js";
-import { ignore, isPending } from "../soon.js";
+import { ignore, isPending } from "../maybe-promise.js";
 
 const checks = new WeakMap<Schema, (data: unknown) => Validation>();
 

@@ -1,6 +1,6 @@
 import { binaryOf } from "../protocol/content.js";
 import { isStatusError } from "../protocol/errors.js";
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 import { isEntity, ResponseEntity } from "./entity.js";
 import { problemOf } from "./problem.js";
 import type { Streamable } from "./stream.js";

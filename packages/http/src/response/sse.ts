@@ -1,6 +1,6 @@
 import { warnOfTypos } from "@di-http/core/internal";
 import type { Source } from "../protocol/content.js";
-import type { Soon } from "../soon.js";
+import type { MaybePromise } from "../maybe-promise.js";
 import { ResponseEntity } from "./entity.js";
 import { isStream } from "./result.js";
 import { sourceOf } from "./stream.js";
@@ -20,7 +20,7 @@ export interface SseOptions {
 }
 
 /** Writes one event's data. */
-type Encode = (data: unknown) => Soon<string>;
+type Encode = (data: unknown) => MaybePromise<string>;
 
 export const ENCODED: unique symbol = Symbol.for("di-http.events");
 

@@ -1,5 +1,5 @@
 import { binaryOf, bytesOf, type Chunks, type Source } from "../protocol/content.js";
-import { ignore } from "../soon.js";
+import { ignore } from "../maybe-promise.js";
 
 /** Whatever a handler can stream: a web stream, a Node stream or an async iterable. */
 export type Streamable = Partial<AsyncIterable<unknown>> & { getReader?(): Source; destroy?(): unknown };

@@ -1,6 +1,6 @@
 import type { Class } from "@di-http/core";
 import type { HttpRequest, Caller } from "../request/http-request.js";
-import type { Soon } from "../soon.js";
+import type { MaybePromise } from "../maybe-promise.js";
 import type { Needs } from "./needs.js";
 
 /** What a client and the OpenAPI document are told about a way to authenticate. A class declares these as static fields. */
@@ -13,7 +13,7 @@ export interface AuthDescription {
 
 interface Authenticates {
   /** Gives the principal; nothing when the request has no such credentials; or throws a 401 that says what is wrong with them. */
-  authenticate(request: HttpRequest): Soon<Caller | object | null | undefined | false>;
+  authenticate(request: HttpRequest): MaybePromise<Caller | object | null | undefined | false>;
 }
 
 export type Authenticator = (Authenticates["authenticate"] | Authenticates | Class<Authenticates>) &

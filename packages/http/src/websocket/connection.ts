@@ -1,7 +1,7 @@
 import type { Schema } from "@di-http/schema/internal";
 import type { Exchange } from "../pipeline/exchange.js";
 import { bytesOf, type Content } from "../protocol/content.js";
-import { after, isPending, type Soon } from "../soon.js";
+import { after, isPending, type MaybePromise } from "../maybe-promise.js";
 import { Backlog, unreadOf } from "./backlog.js";
 import {
   BROKEN,
@@ -73,7 +73,7 @@ export class Connection implements Socket<Schema>, Listener {
 
   send(message: unknown): void {
     if (this.#closed) return;
-    let content: Soon<Content>;
+    let content: MaybePromise<Content>;
     try {
       // The schema's own checks and transforms belong to this socket, whoever sends.
       content = this.#options.sends ? this.#exchange.inScope(() => this.#write(message)) : this.#write(message);
@@ -215,7 +215,7 @@ export class Connection implements Socket<Schema>, Listener {
     if (transport.bufferedAmount) this.#counted().sent(!waiting);
   }
 
-  #transmitInTurn(content: Soon<Content>): void {
+  #transmitInTurn(content: MaybePromise<Content>): void {
     const sending: Promise<void> = Promise.allSettled([this.#sending, content])
       .then(async () => this.#transmit(await content))
       .catch((error: unknown) => this.#fail(error))

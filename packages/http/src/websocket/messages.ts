@@ -15,20 +15,20 @@ import {
 import type { Settings } from "../pipeline/settings.js";
 import { binaryOf, type Content } from "../protocol/content.js";
 import { parseJson } from "../request/json.js";
-import { after, type Soon } from "../soon.js";
+import { after, type MaybePromise } from "../maybe-promise.js";
 
 /** A message as its handler gets it, or else what is wrong with it. */
 export type Reading = { readonly value: unknown; readonly fault?: undefined } | { readonly fault: string };
 
-export type Reader = (content: Content) => Soon<Reading>;
-export type Writer = (message: unknown) => Soon<Content>;
+export type Reader = (content: Content) => MaybePromise<Reading>;
+export type Writer = (message: unknown) => MaybePromise<Content>;
 
 const describe = (issue: SchemaIssue): string => describeIssue(issue, "The message");
 
 function compileReader(schema: Schema, settings: Settings): Reader {
   const checkRounding = compileRoundingCheck(schema);
   const convert = compileJsonConversion(schema);
-  const conclude = (result: SchemaResult, unconverted: ConversionIssue[]): Reading => {
+  const toReading = (result: SchemaResult, unconverted: ConversionIssue[]): Reading => {
     const issue = result.issues?.[0] ?? unconverted.find(({ isHint }) => !isHint);
     return issue ? { fault: describe(issue) } : (result as Reading);
   };
@@ -43,7 +43,7 @@ function compileReader(schema: Schema, settings: Settings): Reader {
     const unconverted: ConversionIssue[] = [];
     if (convert) value = convert(value, unconverted);
     checkRounding?.(value, unconverted, () => content);
-    return after(validateBounded(schema, value), conclude, unconverted);
+    return after(validateBounded(schema, value), toReading, unconverted);
   };
 }
 
@@ -52,7 +52,7 @@ function compileWriter(schema: Schema, { serializer, limits }: Settings): Writer
   const unsendable = !serializer && findUnsendable(schema);
   if (unsendable) warn(`A socket fails whenever it sends this: ${unsendable}`);
   const check = compileResponseCheck(schema, { bigints: !serializer, collections: !serializer });
-  const conclude = (result: SchemaResult): string => {
+  const toText = (result: SchemaResult): string => {
     if (result.issues) {
       const issues = Array.from(result.issues.slice(0, limits.issues), describe);
       throw new Error(`What was sent does not fit the socket's schema. ${issues.join("; ")}`);
@@ -62,7 +62,7 @@ function compileWriter(schema: Schema, { serializer, limits }: Settings): Writer
     if (text === undefined) throw new TypeError(`A message of type ${typeof result.value} cannot be sent as JSON.`);
     return text;
   };
-  return (message) => after(check(message), conclude);
+  return (message) => after(check(message), toText);
 }
 
 /** `webSocket()` is called for each connection, so what it compiles is kept by app and schema. */

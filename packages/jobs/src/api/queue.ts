@@ -33,7 +33,7 @@ export type Queue<Q extends QueueDefinition> = Producer<InputOf<Q["schema"]>>;
 
 function producerOf(definition: QueueDefinition, broker: Broker, jobsOf: () => Jobs | undefined): Producer<unknown> {
   // Starting finds and checks the queues in `deps`. This is for a queue that `inject` or a script asks for.
-  const joinApp = (): unknown => (broker.site.hooks ??= jobsOf()?.hooks);
+  const joinApp = (): unknown => (broker.context.hooks ??= jobsOf()?.hooks);
   joinApp();
   const fault = broker.faultOf(definition);
   if (fault) throw new Error(fault.join(": "));

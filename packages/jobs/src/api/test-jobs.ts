@@ -2,7 +2,7 @@ import type { Class } from "@di-http/core";
 import type { App } from "@di-http/http";
 import { BROKER } from "../app/broker.js";
 import { JOBS } from "../app/jobs.js";
-import { SITE } from "../app/site.js";
+import { QUEUE_CONTEXT } from "../app/context.js";
 import type { FailedJob } from "../backends/memory.js";
 import { refuseExtra } from "../define/options.js";
 
@@ -26,7 +26,7 @@ export function testJobs(app: App, ...extra: []): TestJobs {
   refuseExtra("testJobs", extra);
   const jobs = app?.container?.resolve(JOBS)(app);
   if (!jobs) throw new TypeError("Expected an app made by createApp().");
-  jobs.testing = app.container.resolve(SITE).testing = true;
+  jobs.testing = app.container.resolve(QUEUE_CONTEXT).testing = true;
   return {
     async drain() {
       await app.start();

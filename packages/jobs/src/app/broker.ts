@@ -8,24 +8,24 @@ import { misfit } from "../define/misfit.js";
 import { encodeValue } from "../message/values.js";
 import { Log } from "../run/log.js";
 import { shared } from "../shared.js";
-import { hostingOf, SITE, SYSTEMS, type Site } from "./site.js";
+import { hostingOf, QUEUE_CONTEXT, SYSTEMS, type QueueContext } from "./context.js";
 
 /** Register `bullmq()` under it. Without that, jobs go to the queues of Workers or Lambda, and elsewhere to memory. */
 export const JOB_BACKEND: Token<JobBackend> = shared("JOB_BACKEND", () => token<JobBackend>("JOB_BACKEND"));
 
 /** Stands between a container's queues and their back end. It chooses that at each use, since a host may show itself late. */
 export class Broker {
-  readonly site: Site;
+  readonly context: QueueContext;
   readonly #registered: JobBackend | undefined;
   #opened: Backend | undefined;
   #memory: MemoryBackend | undefined;
   #hasWarned = false;
 
-  constructor(registered: JobBackend | undefined, site: Site) {
+  constructor(registered: JobBackend | undefined, context: QueueContext) {
     if (registered !== undefined && typeof registered?.open !== "function")
       throw new TypeError("JOB_BACKEND must be what bullmq() returns.");
     this.#registered = registered;
-    this.site = site;
+    this.context = context;
   }
 
   get memory(): MemoryBackend {
@@ -34,16 +34,16 @@ export class Broker {
 
   /** The back end's name, for traces and metrics. */
   get system(): string {
-    if (this.#registered && !this.site.testing) return "bullmq";
-    const hosting = hostingOf(this.site);
+    if (this.#registered && !this.context.testing) return "bullmq";
+    const hosting = hostingOf(this.context);
     return hosting ? SYSTEMS[hosting.name] : "memory";
   }
 
   /** The back end that this process can take work from, unless its host has the queues. */
   backend(): Backend | undefined {
-    if (this.site.testing) return this.memory;
+    if (this.context.testing) return this.memory;
     if (this.#registered) return (this.#opened ??= this.#registered.open(this.#log()));
-    if (hostingOf(this.site)) return undefined;
+    if (hostingOf(this.context)) return undefined;
     if (!this.#hasWarned) {
       this.#hasWarned = true;
       void this.#log().info(
@@ -56,7 +56,7 @@ export class Broker {
 
   /** Why jobs could not be added to a queue, if that is known already. */
   faultOf(queue: QueueDefinition): Fault | undefined {
-    const hosting = this.#registered ? undefined : hostingOf(this.site);
+    const hosting = this.#registered ? undefined : hostingOf(this.context);
     return hosting?.env && hosting.platform.unbound(hosting.env, [queue], [])[0];
   }
 
@@ -67,7 +67,7 @@ export class Broker {
     if (issues) throw Object.assign(new TypeError(misfit(queue, issues)), { issues });
 
     const id = crypto.randomUUID();
-    const { hooks } = this.site;
+    const { hooks } = this.context;
     try {
       // The input is stored rather than the output, since the consumer's schema will be applied to it.
       const data = encodeValue(given);
@@ -90,19 +90,19 @@ export class Broker {
   #sender(): Sender {
     const backend = this.backend();
     if (backend) return backend;
-    const { platform, env = {} } = hostingOf(this.site)!;
+    const { platform, env = {} } = hostingOf(this.context)!;
     return platform.sender(env);
   }
 
   #log(): Log {
-    return new Log(this.site.hooks?.app.container);
+    return new Log(this.context.hooks?.app.container);
   }
 }
 
 export const BROKER: Token<Broker> = shared("JOB_BROKER", () =>
   token("JOB_BROKER", {
-    deps: [optional(JOB_BACKEND), SITE],
-    factory: (registered, site) => new Broker(registered, site),
+    deps: [optional(JOB_BACKEND), QUEUE_CONTEXT],
+    factory: (registered, context) => new Broker(registered, context),
     dispose: (broker: Broker) => broker.close(),
   }),
 );

@@ -3,7 +3,7 @@ import type { Class, Container } from "@di-http/core";
 import { REQUEST, type JobMethod } from "@di-http/http";
 import { bindingOf } from "../backends/platform.js";
 import type { Fault, Inventory } from "../define/definition.js";
-import type { Hosting } from "./site.js";
+import type { Hosting } from "./context.js";
 
 /** Each fault once. */
 export function distinct(faults: readonly Fault[]): Fault[] {

@@ -9,7 +9,7 @@ import { Runner } from "../run/runner.js";
 import { shared } from "../shared.js";
 import { BROKER, JOB_BACKEND } from "./broker.js";
 import { distinct, hostFaults, nameFaults, requestFaults } from "./faults.js";
-import { envOf, hostingOf, SITE, SYSTEMS, type HostName } from "./site.js";
+import { envOf, hostingOf, QUEUE_CONTEXT, SYSTEMS, type HostName } from "./context.js";
 
 /** The jobs of one app: what it runs, and the queues that it adds to. */
 export class Jobs {
@@ -67,11 +67,11 @@ export class Jobs {
   }
 
   #start(keys: ReadonlySet<Key>): void {
-    const site = this.hooks.app.container.resolve(SITE);
+    const context = this.hooks.app.container.resolve(QUEUE_CONTEXT);
     this.#added = this.inventory(keys).added;
     // Apps may share a container. Its queues follow the last of them that has jobs or adds some.
-    if (!site.hooks || this.hooks.jobs.length || this.#added.length) site.hooks = this.hooks;
-    site.testing ||= this.testing;
+    if (!context.hooks || this.hooks.jobs.length || this.#added.length) context.hooks = this.hooks;
+    context.testing ||= this.testing;
   }
 
   #listen(): Promise<Stop> | undefined {

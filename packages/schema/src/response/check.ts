@@ -31,9 +31,10 @@ export function libraryCheck(schema: Schema, forms: Forms): (value: unknown) => 
   const before =
     stripsFirst && new Stripper({ bigints: false, collections: false }, true).at([shapeOf(schema, "input")]);
   const after = new Stripper(forms, !stripsFirst).at([output]);
-  const conclude = (result: SchemaResult): SchemaResult => (result.issues ? result : { value: after(result.value) });
+  const finishResult = (result: SchemaResult): SchemaResult =>
+    result.issues ? result : { value: after(result.value) };
   return (value) => {
     const result = validateBounded(schema, before ? before(value) : value);
-    return result instanceof Promise ? result.then(conclude) : conclude(result);
+    return result instanceof Promise ? result.then(finishResult) : finishResult(result);
   };
 }

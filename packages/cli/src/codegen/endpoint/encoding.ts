@@ -29,11 +29,11 @@ export function knownStyle(owner: Style, gaps: Gaps): string | undefined {
 function pruned(value: unknown): unknown {
   if (!isNode(value)) return value ?? undefined;
   const entries = Object.entries(value).map(([key, each]) => [key, pruned(each)] as const);
-  const said = entries.filter(([, each]) => each !== undefined);
-  return said.length ? Object.fromEntries(said) : undefined;
+  const given = entries.filter(([, each]) => each !== undefined);
+  return given.length ? Object.fromEntries(given) : undefined;
 }
 
 export function encodingOf(encoding: Encoding): Code | undefined {
-  const said = pruned({ ...encoding, redirects: encoding.redirects || undefined });
-  return said === undefined ? undefined : literal(said);
+  const given = pruned({ ...encoding, redirects: encoding.redirects || undefined });
+  return given === undefined ? undefined : literal(given);
 }

@@ -7,14 +7,16 @@ import { shared } from "../shared.js";
 export type HostName = keyof typeof platforms;
 
 /** What a container's queues know of their surroundings. It is filled in as an app starts. */
-export interface Site {
+export interface QueueContext {
   /** Those of the app around the queues. */
   hooks?: ModuleHooks | undefined;
   /** `testJobs` has taken over. */
   testing?: boolean;
 }
 
-export const SITE: Token<Site> = shared("JOB_SITE", () => token<Site>("JOB_SITE", { factory: () => ({}) }));
+export const QUEUE_CONTEXT: Token<QueueContext> = shared("JOB_QUEUE_CONTEXT", () =>
+  token<QueueContext>("JOB_QUEUE_CONTEXT", { factory: () => ({}) }),
+);
 
 /** Where no adapter has spoken, as in an `app.start()` before `toLambda(app)`, this still keeps jobs out of memory. */
 function detectHost(): HostName | undefined {
@@ -35,7 +37,7 @@ export interface Hosting {
   readonly env: Env | undefined;
 }
 
-export function hostingOf({ hooks, testing }: Site): Hosting | undefined {
+export function hostingOf({ hooks, testing }: QueueContext): Hosting | undefined {
   const told = hooks?.host === "process" ? undefined : hooks?.host;
   const name = testing ? undefined : (told ?? detectHost());
   // Once `toWorker` is called, only an event starts the app, and one that brought no `env` brought no bindings.
