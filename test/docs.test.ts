@@ -40,7 +40,7 @@ test.each([false, true])(
       noEmit: true,
       experimentalDecorators,
       // A page about a recipe imports it as a reader would, having copied it beside their own files.
-      rootDirs: [join(root, "examples/recipes/src"), join(dir, "docs/recipes.md"), join(dir, "docs/database.md")],
+      rootDirs: [join(root, "examples/recipes/src"), join(dir, "docs/recipes.md")],
       // Installed apart from the workspace.
       paths: { "openapi-fetch": [join(root, "e2e/node_modules/openapi-fetch/dist/index.d.mts")] },
     };
