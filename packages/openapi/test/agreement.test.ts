@@ -263,6 +263,7 @@ const features = {
       "nested valibot": v.pipe(v.pipe(v.string(), v.trim()), v.minLength(2), v.maxLength(3)),
       ...zods((z) => z.string().trim().min(2).max(3)),
       mini: zm.string().check(zm.trim(), zm.minLength(2), zm.maxLength(3)),
+      arktype: type("string.trim").to("2 <= string <= 3"),
     },
     ["ab", "  a c  ", "abc\n"],
     [" a ", "    ", "abcd", " a  d"],

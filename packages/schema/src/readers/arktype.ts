@@ -32,7 +32,7 @@ interface Node {
   readonly id: string;
   readonly meta: Meta;
   /** Its scope. */
-  readonly $: { name: string; _exports?: Record<string, Node | undefined> };
+  readonly $: { name: string; _exports?: Record<string, Node | undefined>; parse(definition: string): Node };
   readonly resolution: Node;
   /** Every node inside it. */
   readonly references: readonly Node[];
@@ -183,7 +183,14 @@ function nameInScope({ $: scope, id, kind, inner }: Node): string | undefined {
   return Object.entries(scope._exports ?? {}).find(([name, type]) => /^\p{Lu}/u.test(name) && type?.id === id)?.[0];
 }
 
-export function arktypeDetails(node: Node): Details {
+/** The checks of the type that `string.trim` is piped into. A morph has no name, so it is known by its identity. */
+function checksAfterTrim({ $: scope, inner: { morphs = [] } }: Node): Constraint[] {
+  const [morph, next] = morphs[0]?.kind ? morphs.slice(1) : morphs;
+  if (next?.kind !== "intersection" || !scope.parse("string.trim").inner.morphs.includes(morph!)) return [];
+  return [{ change: "trim" }, ...arktypeDetails(next, "output").constraints!];
+}
+
+export function arktypeDetails(node: Node, side: Side): Details {
   const { min, max, divisor, exactLength, minLength = exactLength, maxLength = exactLength } = node.inner;
   const { pattern = [], predicate = [] } = node.inner;
   const step = divisor?.inner.rule;
@@ -197,6 +204,7 @@ export function arktypeDetails(node: Node): Details {
       pattern: { source: rule, flags },
     })),
     ...predicate.map(({ meta }) => ({ format: meta.jsonSchema?.format })),
+    ...(side === "input" ? checksAfterTrim(node) : []),
   ];
   return { constraints, metadata: { id: nameInScope(node), ...node.meta } };
 }
