@@ -1,5 +1,5 @@
 import { listen } from "@di-http/express";
-import { applicationOf, isHole, parsePath } from "@di-http/http/internal";
+import { applicationOf, parsePath } from "@di-http/http/internal";
 import { loadOpenAPI } from "@di-http/openapi";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { app as conduit } from "../examples/conduit/src/app.js";
@@ -28,11 +28,11 @@ function entryFor(app, document, { method, target }) {
     return undefined;
   const names = (tokens) =>
     tokens
-      .filter(isHole)
+      .filter((token) => typeof token !== "string")
       .map(({ name }) => name)
       .join();
   const forms = parsePath(route.path).filter((tokens) => names(tokens) === names(leaf.holes));
-  const shapes = forms.map((tokens) => tokens.map((token) => (isHole(token) ? "{}" : token)).join(""));
+  const shapes = forms.map((tokens) => tokens.map((token) => (typeof token !== "string" ? "{}" : token)).join(""));
   const [, item] =
     Object.entries(document.paths).find(([path]) => shapes.includes(path.replace(/\{.*?\}/g, "{}"))) ?? [];
   return { route, operation: item?.[method.toLowerCase()] ?? (method === "HEAD" ? item?.get : undefined) };

@@ -1,6 +1,6 @@
 import { ResponseEntity, ResponseStatusError, type HttpRequest, type RouteDefinition } from "@di-http/http";
 import { Exchange, type Chunks, type Content, type Dispatcher, type Reply } from "@di-http/http/adapter";
-import { isJson, isPending, mediaTypeOf, parseJsonBody, withoutPort, type MaybePromise } from "@di-http/http/internal";
+import { isJson, isPending, mediaTypeOf, withoutPort, type MaybePromise } from "@di-http/http/internal";
 import type { NextFunction, Request, Response } from "express";
 import { isClosed, onClose } from "./client.js";
 import { setHeaders } from "./headers.js";
@@ -116,7 +116,7 @@ export class ExpressExchange extends Exchange {
     }
     const type = this.header("content-type");
     if (this.settings.serializer && parsed !== undefined && isJson(mediaTypeOf(type)))
-      request.body = parseJsonBody(JSON.stringify(parsed), "", this.settings);
+      request.body = this.parseJson(JSON.stringify(parsed));
     return true;
   }
 

@@ -2,7 +2,7 @@ import type { Class } from "@di-http/core";
 import { warnOfExtra } from "@di-http/core/internal";
 import { createApp, ResponseStatusError, type App } from "@di-http/http";
 import { connect, type Content } from "@di-http/http/adapter";
-import { bytesOf, tooLarge, type MaybePromise } from "@di-http/http/internal";
+import { tooLarge, type MaybePromise } from "@di-http/http/internal";
 import { FetchExchange, type WorkerContext } from "./exchange.js";
 import { serve } from "./serve.js";
 
@@ -23,7 +23,7 @@ class IttyExchange extends FetchExchange {
       throw new Error("An earlier itty handler has consumed the body. Have it read request.clone().");
     if (content.includes("\ufffd"))
       throw new ResponseStatusError(400, "The body is not valid utf-8, and the router has read it as text.");
-    if (bytesOf(content).length > limit) throw tooLarge(limit);
+    if (new TextEncoder().encode(content).length > limit) throw tooLarge(limit);
     return content;
   }
 }

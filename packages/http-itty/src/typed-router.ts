@@ -1,6 +1,6 @@
-import { isStatusError } from "@di-http/http/internal";
+import { ResponseStatusError } from "@di-http/http";
+import { readWebContent } from "@di-http/http/internal";
 import { Router, type IRequestStrict, type RouterOptions, type RouterType } from "itty-router";
-import { contentOf } from "./typed-content.js";
 import { stagesThrough } from "./typed-stages.js";
 
 declare const DESCRIBES: unique symbol;
@@ -74,9 +74,9 @@ type UntypedHandler = (request: TypedRequest, ...args: unknown[]) => unknown;
 function withContent(handler: UntypedHandler, multipart: boolean): UntypedHandler {
   return async (request, ...args) => {
     try {
-      request.content = await contentOf(request, multipart);
+      request.content = await readWebContent(request, multipart);
     } catch (error) {
-      if (!isStatusError(error)) throw error;
+      if (!(error instanceof ResponseStatusError)) throw error;
       return json({ error: error.message }, { status: error.status });
     }
     return handler(request, ...args);

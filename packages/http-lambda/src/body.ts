@@ -1,6 +1,6 @@
 import { ResponseStatusError } from "@di-http/http";
 import type { Content } from "@di-http/http/adapter";
-import { FORM, isJson, mediaTypeOf, parameterOf, tooLarge } from "@di-http/http/internal";
+import { isJson, mediaTypeOf, parameterOf, tooLarge } from "@di-http/http/internal";
 import type { LambdaEvent } from "./event.js";
 import { headerOf } from "./headers.js";
 
@@ -11,7 +11,11 @@ export const REPLACEMENT = "\ufffd";
 export function isText(contentType: string, encoding: unknown): boolean {
   const type = mediaTypeOf(contentType);
   if (encoding || !/^utf-?8$/i.test(parameterOf(contentType, "charset") ?? "utf-8")) return false;
-  return isJson(type) || type === FORM || /^text\/|[/+](xml|yaml|javascript|x-ndjson)$/.test(type);
+  return (
+    isJson(type) ||
+    type === "application/x-www-form-urlencoded" ||
+    /^text\/|[/+](xml|yaml|javascript|x-ndjson)$/.test(type)
+  );
 }
 
 /** Whether the replacement characters in a body are the gateway's work rather than the client's. */

@@ -1,6 +1,6 @@
 import { ResponseStatusError } from "@di-http/http";
 import { isChunks, type Chunks, type Content, type Reply } from "@di-http/http/adapter";
-import { problemOf, toReply, type Upgrade } from "@di-http/http/internal";
+import { problemOf, type Upgrade } from "@di-http/http/internal";
 import type { LambdaExchange } from "./exchange.js";
 import { resultOf, type LambdaResult } from "./result.js";
 
@@ -11,7 +11,7 @@ const limitOf = ({ source }: LambdaExchange): number => (source === "alb" ? MB :
 const SURELY_FITS = MB / 8;
 
 function failure(error: unknown, exchange: LambdaExchange): LambdaResult {
-  const reply = toReply(problemOf(error), exchange);
+  const reply = exchange.toReply(problemOf(error));
   return resultOf(reply, reply.body as Content | undefined, exchange);
 }
 

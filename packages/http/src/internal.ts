@@ -1,53 +1,44 @@
-// What di-http's other packages share with this one. Not public: it may change in any release.
+// What di-http's adapters, its OpenAPI writer and its command need of this package. It may change in any release.
 
-// Apps
-export { connectExpress, connectSapling } from "./app/connect.js";
+// Serving an app
+export { connectExpress } from "./app/connect.js";
 export { applicationOf, isApp, type Application } from "./app/create-app.js";
-
-export { loadRoutes } from "./app/lazy.js";
-export { askInspector, setAppInspector } from "./app/inspector.js";
-export { jobMarksOf } from "./app/job-methods.js";
 export { beginLastingWork, deadlineOf } from "./app/lasting.js";
-export { isModule, LAST_STARTED } from "./app/module-set.js";
 export { closeOnSignal } from "./app/signals.js";
-export type { CompiledRoutes } from "./app/compile-routes.js";
 export { WORKER_ENV } from "./pipeline/env.js";
-
-// Discovery, which a bundler does while it builds
-export { DEFAULT_PATTERNS, fileTest, type Discoverer } from "./node/pattern.js";
-
-// WebSockets
 export { UPGRADABLE, type NodeSockets, type Upgrade } from "./pipeline/upgrade.js";
-
-// Reading and making route definitions
-export { notesOf, type MethodAnnotation } from "./define/annotate.js";
-export { describeMember, routesOf } from "./define/collect.js";
-export { typedEndpointsOf } from "./define/docs.js";
-export { isHole, paramsOf, patternOf } from "./match/matcher.js";
-export { joinPaths, parsePath, type PathToken } from "./match/pattern.js";
-export { defineRoute, labelOf } from "./route/definition.js";
-
-// Pieces of the pipeline, for Sapling's middleware and TypedRouter, which run outside it
-export { healthAnswer, readiness } from "./health/health.js";
-export { readUndeclaredBody } from "./pipeline/body.js";
-export { stagesOf } from "./pipeline/step.js";
-export { append, cutShort, inflate, tooLarge } from "./request/bytes.js";
-export { createFields } from "./request/fields.js";
-export { parseJsonBody } from "./request/json.js";
-export { DEFAULT_LIMITS } from "./request/limits.js";
-export { parseMultipart } from "./request/multipart.js";
-export { isEntity } from "./response/entity.js";
-export { PROBLEM, problemOf } from "./response/problem.js";
-export { JSON_HEADERS, toReply } from "./response/reply.js";
-export { takesPreflight } from "./route/middleware.js";
-
-// Vocabulary
-export { withoutPort } from "./protocol/address.js";
-export type { DeclaredProblem } from "./protocol/declared-problem.js";
-export { bytesOf } from "./protocol/content.js";
-export { asStatusError, isStatusError, reasonOf } from "./protocol/errors.js";
-export { BYTES, FORM, isJson, JSON_TYPE, mediaTypeOf, MULTIPART, parameterOf } from "./protocol/media-type.js";
 export { sharedToken } from "./shared-token.js";
+
+// Translating requests and replies
 export { after, ignore, isPending, type MaybePromise } from "./maybe-promise.js";
-export { CONTEXT } from "./pipeline/context.js";
-export { exchangeOf } from "./pipeline/exchange.js";
+export { findExchange } from "./pipeline/exchange.js";
+export { withoutPort } from "./protocol/address.js";
+export { reasonOf } from "./protocol/errors.js";
+export { isJson, mediaTypeOf, parameterOf } from "./protocol/media-type.js";
+export { append, cutShort, tooLarge } from "./request/bytes.js";
+export { createFields } from "./request/fields.js";
+export { problemOf } from "./response/problem.js";
+export { JSON_HEADERS } from "./response/reply.js";
+
+// Sapling's middleware and TypedRouter, which run outside the pipeline
+export type { MethodAnnotation } from "./define/annotate.js";
+export { readiness } from "./health/health.js";
+export { patternsOf } from "./match/matcher.js";
+export { readUndeclaredBody } from "./pipeline/body.js";
+export type { PipelineStages } from "./pipeline/step.js";
+export { asStatusError } from "./protocol/errors.js";
+export { DEFAULT_LIMITS } from "./request/limits.js";
+export { readWebContent } from "./request/web-content.js";
+export { isEntity } from "./response/entity.js";
+
+// Describing a program, for the OpenAPI document and the command line
+export type { CompiledRoutes } from "./app/compile-routes.js";
+export { setAppInspector } from "./app/inspector.js";
+export { jobMarksOf } from "./app/job-methods.js";
+export { isPlumbing } from "./app/module-set.js";
+export { definitionOf, routesOf } from "./define/collect.js";
+export { typedEndpointsOf } from "./define/docs.js";
+export { joinPaths, parsePath, type PathToken } from "./match/pattern.js";
+export { DEFAULT_PATTERNS, fileTest, type Discoverer } from "./node/pattern.js";
+export type { DeclaredProblem } from "./protocol/declared-problem.js";
+export { labelOf } from "./route/definition.js";

@@ -1,6 +1,6 @@
 import type { Container, Key } from "@di-http/core";
 import { reachedKeys } from "@di-http/core/internal";
-import { isModule, LAST_STARTED } from "@di-http/http/internal";
+import { isPlumbing } from "@di-http/http/internal";
 import { BROKER, isQueue, QUEUE_CONTEXT, type Consumer } from "@di-http/jobs/internal";
 import type { Diagram } from "../report/diagram.js";
 
@@ -25,8 +25,8 @@ export function diagramOf(drawings: ReadonlyMap<Container, Drawing>): Diagram {
     // How a feature joins the app, or a queue reaches its back end, is no part of the app's design.
     const ids = nodes.map(({ id, ...node }) => {
       const key = keys[id];
-      const isPlumbing = key === BROKER || key === QUEUE_CONTEXT || key === LAST_STARTED || isModule(key);
-      return isPlumbing ? undefined : isQueue(key) ? queueNamed(key.name) : add(node);
+      const isHidden = key === BROKER || key === QUEUE_CONTEXT || isPlumbing(key);
+      return isHidden ? undefined : isQueue(key) ? queueNamed(key.name) : add(node);
     });
     for (const edge of edges) {
       const [from, to] = [ids[edge.from], ids[edge.to]];

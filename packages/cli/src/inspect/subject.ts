@@ -1,6 +1,6 @@
 import type { Class, Container } from "@di-http/core";
 import { createApp, registry, type App, type RouteDefinition, type StartupProblem } from "@di-http/http";
-import { applicationOf, loadRoutes, routesOf, typedEndpointsOf, type Application } from "@di-http/http/internal";
+import { applicationOf, routesOf, typedEndpointsOf, type Application } from "@di-http/http/internal";
 import type { Program } from "../compile/program.js";
 import { Failure, shown } from "../failure.js";
 import { exportedApp, servedApps } from "../load/choose.js";
@@ -62,7 +62,7 @@ async function partOf(app: App, { resolved }: Trace): Promise<Part> {
   return {
     app: applicationOf(app),
     // A `TypedRouter`'s endpoints are described through their holders.
-    routes: (await loadRoutes(app, problems)).filter(({ stages }) => !stages.yields),
+    routes: (await applicationOf(app).table.allRoutes(problems)).filter(({ stages }) => !stages.yields),
     problems,
     isSapling: resolved.includes(app),
   };

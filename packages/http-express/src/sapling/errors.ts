@@ -1,5 +1,5 @@
-import { ParserError, ResponseEntity, ResponseStatusError } from "@di-http/http";
-import { asStatusError, exchangeOf, isStatusError, problemOf } from "@di-http/http/internal";
+import { ResponseStatusError, ParserError, ResponseEntity } from "@di-http/http";
+import { asStatusError, problemOf, findExchange } from "@di-http/http/internal";
 import type { ErrorRequestHandler, IRouter, NextFunction, Request, Response } from "express";
 import { asError } from "./exchange.js";
 import { Middleware } from "./middleware.js";
@@ -18,7 +18,9 @@ export class DefaultParserErrorMiddleware {
 export class DefaultResponseStatusErrorMiddleware {
   @Middleware()
   handle(error: unknown, _request: Request, _response: Response, next: NextFunction): ResponseEntity | void {
-    return isStatusError(error) ? message(error.status, error.message).headers(error.headers) : next(error);
+    return error instanceof ResponseStatusError
+      ? message(error.status, error.message).headers(error.headers)
+      : next(error);
   }
 }
 
@@ -27,9 +29,9 @@ export class DefaultBaseErrorMiddleware {
   @Middleware()
   handle(error: unknown, request: Request, response: Response, next: NextFunction): ResponseEntity | void {
     if (response.headersSent) return next(error);
-    const exposed = !isStatusError(error) && asStatusError(error);
+    const exposed = !(error instanceof ResponseStatusError) && asStatusError(error);
     if (exposed) return message(exposed.status, exposed.message).headers(exposed.headers);
-    exchangeOf(request).report(error);
+    findExchange(request)!.report(error);
     return message(500, "Internal Server Error");
   }
 }
@@ -46,7 +48,7 @@ export class DefaultProblemMiddleware {
   handle(raised: unknown, request: Request, response: Response, next: NextFunction): ResponseEntity | void {
     if (response.headersSent) return next(raised);
     const error = translate(raised);
-    if (!asStatusError(error)) exchangeOf(request).report(error);
+    if (!asStatusError(error)) findExchange(request)!.report(error);
     return problemOf(error);
   }
 }
@@ -63,7 +65,7 @@ export function loadResponseStatusErrorMiddleware(
   handler: ResponseStatusErrorHandler,
 ): void {
   const filter: ErrorRequestHandler = async (error, request, response, next) => {
-    if (!isStatusError(error)) return next(error);
+    if (!(error instanceof ResponseStatusError)) return next(error);
     try {
       await handler(error, request, response, next);
     } catch (thrown) {

@@ -1,6 +1,6 @@
 import type { RouteDefinition } from "@di-http/http";
 import type { Dispatcher, Reply } from "@di-http/http/adapter";
-import { CONTEXT, PROBLEM, problemOf } from "@di-http/http/internal";
+import { problemOf, findExchange } from "@di-http/http/internal";
 import type { NextFunction, Request, Response } from "express";
 import { ExpressExchange } from "../exchange.js";
 import { setHeaders } from "../headers.js";
@@ -23,7 +23,7 @@ export class SaplingExchange extends ExpressExchange {
   /** A request's middleware and its route are separate Express layers, but share one exchange and so one scope. */
   static for(dispatcher: Dispatcher, request: Request, response: Response, next: NextFunction): SaplingExchange {
     const { app, settings } = dispatcher;
-    let exchange = Reflect.get(request, CONTEXT) as SaplingExchange | undefined;
+    let exchange = findExchange(request) as SaplingExchange | undefined;
     if (exchange instanceof SaplingExchange && !exchange.hasEnded && exchange.app.container === app.container) {
       exchange.host?.apps.add(app);
       Object.assign(exchange, {
@@ -60,7 +60,7 @@ export class SaplingExchange extends ExpressExchange {
   override passOn(reply: Reply | undefined): boolean {
     const uncaught = this.#uncaught;
     this.#uncaught = undefined;
-    if (!uncaught || reply?.headers["content-type"] !== PROBLEM) {
+    if (!uncaught || reply?.headers["content-type"] !== "application/problem+json") {
       // Middleware put an answer of its own in the error's place, so Express will never log it.
       if (uncaught) super.unhandled(uncaught.error);
       return super.passOn(reply);

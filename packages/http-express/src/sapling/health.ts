@@ -1,5 +1,5 @@
-import type { HttpRequest, ResponseEntity } from "@di-http/http";
-import { healthAnswer, readiness } from "@di-http/http/internal";
+import { health, type HttpRequest, type ResponseEntity } from "@di-http/http";
+import { readiness } from "@di-http/http/internal";
 import type { NextFunction, Request, Response } from "express";
 import { Middleware } from "./middleware.js";
 import { isRequestFor } from "./paths.js";
@@ -19,7 +19,7 @@ export class DefaultHealthMiddleware {
   // Middleware rather than routes, so that the paths can be set before or after it is mounted.
   @Middleware()
   handle(request: Request, _response: Response, next: NextFunction): ResponseEntity | Promise<ResponseEntity> | void {
-    if (isRequestFor(request, paths.live)) return healthAnswer(true);
+    if (isRequestFor(request, paths.live)) return health()[0]!.handler!(request as never) as ResponseEntity;
     return isRequestFor(request, paths.ready) ? readiness(request as unknown as HttpRequest, {}, isDown) : next();
   }
 }

@@ -1,6 +1,6 @@
 import { createApp } from "@di-http/http";
 import type { Dispatcher } from "@di-http/http/adapter";
-import { connectExpress, isJson, mediaTypeOf, parseJsonBody, readUndeclaredBody } from "@di-http/http/internal";
+import { connectExpress, isJson, mediaTypeOf, readUndeclaredBody } from "@di-http/http/internal";
 import type { Request, RequestHandler } from "express";
 import { discardRest } from "../read.js";
 import { SaplingExchange } from "./exchange.js";
@@ -20,7 +20,7 @@ export function json(): RequestHandler {
     const exchange = SaplingExchange.for(dispatcher, request, response, next);
     exchange.endWithResponse();
     const parse = async (): Promise<void> => {
-      if (isUnparsedText(request)) request.body = parseJsonBody(request.body as string, "", exchange.settings);
+      if (isUnparsedText(request)) request.body = exchange.parseJson(request.body as string);
       else await readUndeclaredBody(exchange);
       exchange.markParsed();
     };

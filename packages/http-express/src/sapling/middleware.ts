@@ -1,6 +1,6 @@
 import { Controller, Route, type RouteDefinition } from "@di-http/http";
 import type { Dispatcher } from "@di-http/http/adapter";
-import { after, applicationOf, isEntity, stagesOf, toReply, type MethodAnnotation } from "@di-http/http/internal";
+import { after, applicationOf, isEntity, type MethodAnnotation, type PipelineStages } from "@di-http/http/internal";
 import type { NextFunction, Request, Response } from "express";
 import { deliver } from "../send.js";
 import { asError, SaplingExchange } from "./exchange.js";
@@ -28,7 +28,7 @@ export function layerOf(
   dispatcher: Dispatcher,
 ): (request: Request, response: Response, next: NextFunction, ...error: unknown[]) => void {
   const { lifecycle } = applicationOf(dispatcher.app);
-  const validate = stagesOf(route).input?.(route, dispatcher.settings);
+  const validate = (route.stages as PipelineStages).input?.(route, dispatcher.settings);
 
   return (request, response, next, ...error) => {
     const exchange = SaplingExchange.for(dispatcher, request, response, next);
@@ -40,7 +40,7 @@ export function layerOf(
       return (Reflect.get(self, route.methodName!) as Method).call(self, ...error, request, response, next);
     };
     const answer = (result: unknown): void => {
-      if (isEntity(result) && !response.headersSent) deliver(toReply(result, exchange), exchange);
+      if (isEntity(result) && !response.headersSent) deliver(exchange.toReply(result), exchange);
     };
     const run = (): unknown =>
       after(validate?.(exchange), (refusal) =>

@@ -1,4 +1,4 @@
-import { isHole, joinPaths, paramsOf, parsePath, patternOf } from "@di-http/http/internal";
+import { joinPaths, patternsOf } from "@di-http/http/internal";
 import type { Request, RequestHandler, Router } from "express";
 import { pathOf } from "../target.js";
 
@@ -16,16 +16,16 @@ interface Translation {
 
 /** `end` is what may follow the path. */
 function translate(path: string, end: string): Translation {
-  const forms = parsePath(path).map((tokens) => ({
-    holes: tokens.filter(isHole),
-    pattern: new RegExp(patternOf(tokens).source.replace(/(\\\/)?\$$/, end), "i"),
+  const forms = patternsOf(path).map((form) => ({
+    ...form,
+    pattern: new RegExp(form.pattern.source.replace(/(\\\/)?\$$/, end), "i"),
   }));
   return {
     patterns: forms.map(({ pattern }) => pattern),
     nameParams(request, sent) {
-      const { holes, pattern } = forms.find((form) => form.pattern.test(sent))!;
+      const form = forms.find(({ pattern }) => pattern.test(sent))!;
       const mounted = Object.entries(request.params).filter(([name]) => !/^\d+$/.test(name));
-      const named = paramsOf(holes, pattern.exec(sent)!.slice(1));
+      const named = form.params(form.pattern.exec(sent)!.slice(1));
       request.params = { ...Object.fromEntries(mounted), ...named } as Request["params"];
     },
   };

@@ -1,14 +1,7 @@
 import type { Class } from "@di-http/core";
 import { createApp, type App, type RouteDefinition } from "@di-http/http";
 import { Exchange, type Dispatcher, type Reply } from "@di-http/http/adapter";
-import {
-  applicationOf,
-  askInspector,
-  connectSapling,
-  isApp,
-  takesPreflight,
-  type MaybePromise,
-} from "@di-http/http/internal";
+import { applicationOf, isApp, type MaybePromise, connectExpress } from "@di-http/http/internal";
 import { carrying } from "../host.js";
 import { deliver } from "../send.js";
 import { SaplingExchange } from "./exchange.js";
@@ -36,8 +29,7 @@ function addRoute(
 
 /** An Express router answers OPTIONS itself, which would keep preflight requests from `cors()`. */
 function addPreflight(router: Router, dispatcher: Dispatcher): void {
-  const { app, settings } = dispatcher;
-  if (![...settings.middleware, ...app.routes.flatMap(({ use }) => use)].some(takesPreflight)) return;
+  if (!dispatcher.takesPreflight(dispatcher.app.routes)) return;
   router.use((request, response, next) => {
     if (request.method !== "OPTIONS" || !request.headers["access-control-request-method"]) return next();
     const exchange = SaplingExchange.for(dispatcher, request, response, next);
@@ -63,14 +55,13 @@ export function resolve(target: Class): Router {
   if (isApp(target)) throw new TypeError("Sapling.resolve takes one controller. Mount an app with toExpress(app).");
   const controller = target as Class<object>;
   const app = applicationOf(createApp(Object.assign(currentOptions(), { controllers: [controller] })));
-  app.isMountedByExpress = true;
-  if (askInspector("sapling", app)) return express.Router();
+  if (!app.mountByExpress()) return express.Router();
   startNow(app, controller);
   resolvedApps.set(controller, app);
 
   const router = carrying(app, express.Router({ mergeParams: true }));
   const errorHandlers: ErrorRequestHandler[] = [];
-  const dispatcher = connectSapling(app);
+  const dispatcher = connectExpress(app);
   addPreflight(router, dispatcher);
   for (const { route, pipeline } of app.table.check().list) {
     if (route.method !== "USE") addRoute(router, route, pipeline, dispatcher);

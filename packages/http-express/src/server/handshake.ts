@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
-import { CONTEXT, ignore } from "@di-http/http/internal";
+import { ignore, findExchange } from "@di-http/http/internal";
 
 /** A GET with a body is left to the ordinary path, which can read it. */
 export function isHandshake({ method, headers }: IncomingMessage): boolean {
@@ -57,7 +57,7 @@ export function handOver(response: ServerResponse): void {
  * meant for the app, and `passOn` gets it as it came.
  */
 export function attachIfRefused(response: ServerResponse, passOn: () => void): void {
-  const request = response.req as IncomingMessage & { [CONTEXT]?: { route?: unknown } };
+  const request = response.req;
   const { url, socket } = request;
   const writeHead = response.writeHead.bind(response) as (status: number, ...rest: unknown[]) => ServerResponse;
   const giveUp = (): void => {
@@ -70,7 +70,7 @@ export function attachIfRefused(response: ServerResponse, passOn: () => void): v
   };
   response.writeHead = (status: number, ...rest: unknown[]) => {
     writeHead(status, ...rest);
-    if (status >= 400 && request[CONTEXT]?.route) attach(response);
+    if (status >= 400 && findExchange(request)?.route) attach(response);
     else process.nextTick(giveUp);
     return response;
   };

@@ -35,12 +35,8 @@ export function connect(app: App): Dispatcher {
   return dispatcherFor(app, (route) => unlessSapling(route) ?? unlessExpress(route));
 }
 
-/** As `connect`, for a host that gives handlers Express's response. */
+/** As `connect`, for a host that gives handlers Express's response. `Sapling.resolve` can serve every route. */
 export function connectExpress(app: App): Dispatcher {
-  return dispatcherFor(app, unlessSapling);
-}
-
-/** As `connect`, for `Sapling.resolve`, which can serve every route. */
-export function connectSapling(app: App): Dispatcher {
-  return new Dispatcher(applicationOf(app));
+  const application = applicationOf(app);
+  return application.isMountedByExpress ? new Dispatcher(application) : dispatcherFor(app, unlessSapling);
 }

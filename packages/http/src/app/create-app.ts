@@ -111,6 +111,12 @@ export class Application implements App {
     );
   }
 
+  /** Hands the app to `Sapling.resolve`. Gives false if the command line is only inspecting it, so that nothing is built. */
+  mountByExpress(): boolean {
+    this.isMountedByExpress = true;
+    return !askInspector("sapling", this);
+  }
+
   /** Takes the `env` of a Worker's event. Singletons keep the first, or each new one would rebuild them. */
   adoptBindings(env: object, isSure = true): void {
     if (this.#hasBindings) return;

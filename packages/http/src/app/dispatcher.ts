@@ -54,6 +54,11 @@ export class Dispatcher implements ExchangeOwner {
     return whenReady(this.#lifecycle.start(), exchange, pipeline);
   }
 
+  /** Not for use outside di-http. Whether any middleware of the app, or of these routes, answers preflight requests. */
+  takesPreflight(routes: readonly RouteDefinition[]): boolean {
+    return [...this.settings.middleware, ...routes.flatMap(({ use }) => use)].some(takesPreflight);
+  }
+
   #route(exchange: Exchange, isMounted: boolean): MaybePromise<Reply | undefined> {
     for (const group of this.#table.lazy) {
       const loading = group.loadFor(exchange.path, this.#lifecycle);
@@ -77,7 +82,7 @@ export class Dispatcher implements ExchangeOwner {
 
   #miss(exchange: Exchange, isMounted: boolean): MaybePromise<Reply | undefined> {
     const target = exchange.preflightFor;
-    const isPreflight = target && [...this.settings.middleware, ...target.use].some(takesPreflight);
+    const isPreflight = target && this.takesPreflight([target]);
     if (isMounted && !isPreflight) return undefined;
     const use = target?.use.filter(takesPreflight);
     return this.run(exchange, use?.length ? this.#unrouted(this.#answerMiss, use) : this.#notFound);

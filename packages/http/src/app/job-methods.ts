@@ -1,7 +1,7 @@
 import type { Class } from "@di-http/core";
 import { inheritedNotes, ownNotes, resolveMaybeAsync, siteOf, warn } from "@di-http/core/internal";
 import { notesOf } from "../define/annotate.js";
-import { describeMember } from "../define/collect.js";
+import { definitionOf } from "../define/collect.js";
 import type { AroundHook } from "../route/run.js";
 import { after } from "../maybe-promise.js";
 import type { JobMethod, Module } from "./hooks.js";
@@ -81,7 +81,7 @@ export function jobMethodsOf(
     throw new TypeError(`${target?.name ?? typeof target} is not a class with a @Consume or @Cron method.`);
   return marks.map(({ member, runner, details }) => {
     warnOfRequestDecorators(target, member);
-    const { around = [], timeout } = describeMember(notesOf(target), member);
+    const { around = [], timeout } = definitionOf(target, member);
     type Instance = Record<string, (...args: unknown[]) => unknown>;
     return {
       target,

@@ -6,10 +6,8 @@ import { versionsOf } from "../define/version.js";
 import { Matcher } from "../match/matcher.js";
 import { joinPaths } from "../match/pattern.js";
 import { isUnder } from "../match/prefix.js";
-import type { App } from "../route/app.js";
 import type { RouteDefinition } from "../route/definition.js";
 import { once } from "../maybe-promise.js";
-import { applicationOf } from "./create-app.js";
 import type { Lifecycle } from "./lifecycle.js";
 import { StartupError, type StartupProblem } from "./problems.js";
 import type { LazyControllers, LazyRoutes, RouteGroup, RouteTable } from "./route-table.js";
@@ -80,11 +78,4 @@ function lazyRoutes(base: string, load: () => Promise<unknown>, table: RouteTabl
     },
   };
   return entry;
-}
-
-/** Every route that an app can serve, its lazy ones too. Imports them, but constructs nothing and leaves the app as it is. */
-export async function loadRoutes(app: App, problems: StartupProblem[] = []): Promise<RouteDefinition[]> {
-  const { table } = applicationOf(app);
-  const { routes, lazy } = table;
-  return [...routes, ...(await Promise.all(lazy.map((entry) => entry.routes(problems)))).flat()];
 }

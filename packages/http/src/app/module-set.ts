@@ -31,6 +31,9 @@ export const LAST_STARTED: Token<{ modules?: ModuleSet }> = sharedToken("LAST_ST
 /** Only a hook that makes up keys as it runs would keep a check going for this long. */
 const MOST_PASSES = 20;
 
+/** Whether a key only serves to join a feature to its app, and so has no place in a drawing of that app. */
+export const isPlumbing = (key: unknown): boolean => key === LAST_STARTED || isModule(key);
+
 type HookName = Extract<keyof ModuleHooks, `on${string}`>;
 type HookLists = { readonly [Name in HookName]: Parameters<ModuleHooks[Name]>[0][] };
 

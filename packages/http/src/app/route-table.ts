@@ -84,6 +84,12 @@ export class RouteTable {
     return this.#groups.flatMap(({ controllers }) => controllers.filter((entry) => typeof entry === "function"));
   }
 
+  /** Every route that can be served, the lazy ones too. Imports them, but constructs nothing and changes no app. */
+  async allRoutes(problems: StartupProblem[]): Promise<RouteDefinition[]> {
+    const { routes, lazy } = this;
+    return [...routes, ...(await Promise.all(lazy.map((entry) => entry.routes(problems)))).flat()];
+  }
+
   /** The routes, compiled. */
   check(): CompiledRoutes {
     return (this.#compiled ??= this.compile(this.routes));

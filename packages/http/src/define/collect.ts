@@ -43,6 +43,11 @@ export function describeMember(chain: readonly Note[][], member: Note["member"],
   return route;
 }
 
+/** What the decorators of a class and of one of its methods say, though the method may be no route. */
+export function definitionOf(target: object, member: string): RouteDefinition {
+  return describeMember(notesOf(target), member);
+}
+
 /** The nearest `@Controller` options, each inherited unless a subclass gives its own. */
 export function controllerOptionsOf(controller: object): NonNullable<Note["controller"]> {
   let options: NonNullable<Note["controller"]> = {};

@@ -29,7 +29,7 @@ interface Branch<T> {
 
 const createNode = <T>(): Node<T> => ({ leaves: new Map(), literals: new Map(), branches: [] });
 const escape = (text: string): string => text.replace(/[^\w/]/g, "\\$&");
-export const isHole = (token: PathToken): token is Hole => typeof token !== "string";
+const isHole = (token: PathToken): token is Hole => typeof token !== "string";
 
 /** The names of a path's parameters, optional ones included. */
 export function parameterNamesOf(path: string): string[] {
@@ -39,7 +39,7 @@ export function parameterNamesOf(path: string): string[] {
 }
 
 /** As in Express, a hole stops short of the text since an earlier one that could have run on to it. That bounds backtracking. */
-export function patternOf(tokens: readonly PathToken[]): RegExp {
+function patternOf(tokens: readonly PathToken[]): RegExp {
   let afterWildcard: string | undefined;
   const pieces = tokens.map((token, at) => {
     if (!isHole(token)) return escape(token);
@@ -218,4 +218,12 @@ export function paramsOf(holes: readonly Hole[], captures: readonly (string | un
     if (text !== undefined) params[name] = wildcard ? text.split("/").map(decode) : decode(text);
   }
   return params as Record<string, string>;
+}
+
+/** Each form of a path as a RegExp, and the parameters that its captures stand for. For a router that is not ours. */
+export function patternsOf(path: string): { pattern: RegExp; params(captures: string[]): Record<string, string> }[] {
+  return parsePath(path).map((tokens) => ({
+    pattern: patternOf(tokens),
+    params: (captures) => paramsOf(tokens.filter(isHole), captures),
+  }));
 }

@@ -3,7 +3,9 @@ import { bytesOf, type Chunks, type Content } from "../protocol/content.js";
 import { asStatusError } from "../protocol/errors.js";
 import { tooLarge } from "../request/bytes.js";
 import type { HttpRequest } from "../request/http-request.js";
+import { parseJsonBody } from "../request/json.js";
 import { problemOf } from "../response/problem.js";
+import { toReply, type Reply } from "../response/reply.js";
 import type { App } from "../route/app.js";
 import { limitOf, type RouteDefinition } from "../route/definition.js";
 import { after, type MaybePromise } from "../maybe-promise.js";
@@ -110,6 +112,16 @@ export abstract class Exchange extends BaseRun implements RequestContext {
     return (handler as (request: HttpRequest) => unknown).call(self, this.request);
   }
 
+  /** Serializes a result that has not come through the pipeline. */
+  toReply(result: unknown): Reply {
+    return toReply(result, this);
+  }
+
+  /** Parses text that the host has read, as the app parses a JSON body. */
+  parseJson(text: string): unknown {
+    return parseJsonBody(text, "", this.settings);
+  }
+
   /** The answer to an error that no handler took. */
   unhandled(error: unknown): unknown {
     if (!asStatusError(error)) this.report(error);
@@ -167,4 +179,9 @@ export abstract class Exchange extends BaseRun implements RequestContext {
 /** The exchange behind a request, for di-http's own middleware. */
 export function exchangeOf(request: object): Exchange {
   return contextOf(request) as RequestContext as Exchange;
+}
+
+/** The exchange behind a host's request, if an app has seen that request. */
+export function findExchange(request: object): Exchange | undefined {
+  return (request as { [CONTEXT]?: Exchange })[CONTEXT];
 }

@@ -1,5 +1,6 @@
 import type { AppOptions } from "@di-http/http";
-import { BYTES, isJson, mediaTypeOf } from "@di-http/http/internal";
+import { isJson, mediaTypeOf } from "@di-http/http/internal";
+import { BYTES } from "./media-types.js";
 import { BINARY, object, resolved, type JsonSchema } from "../schema/json-schema.js";
 
 export type Content = Record<string, { schema: JsonSchema; [field: string]: unknown }>;

@@ -1,5 +1,6 @@
 import { ParserError, type Catcher, type RouteSchemaOptions } from "@di-http/http";
-import { describeMember, JSON_TYPE, notesOf, PROBLEM } from "@di-http/http/internal";
+import { definitionOf } from "@di-http/http/internal";
+import { JSON_TYPE, PROBLEM } from "./media-types.js";
 import type { Endpoint } from "../routes/endpoints.js";
 import { distinct, object, union } from "../schema/json-schema.js";
 import { ANY_CONTENT, type Content } from "./content.js";
@@ -59,7 +60,7 @@ function handlerOf(catcher: Catcher): Handler {
   const [type, handler] = typeof catcher === "object" ? catcher : [undefined, catcher];
   return {
     takesRefusals: !type || type === ParserError || ParserError.prototype instanceof type,
-    responses: describeMember(notesOf(handler), "handle").docs?.route?.responses,
+    responses: definitionOf(handler, "handle").docs?.route?.responses,
   };
 }
 

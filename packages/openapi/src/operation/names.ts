@@ -1,10 +1,12 @@
-import { isHole, joinPaths, labelOf } from "@di-http/http/internal";
+import { joinPaths, labelOf } from "@di-http/http/internal";
 import type { Endpoint } from "../routes/endpoints.js";
 import { Names, pascalCase } from "../schema/definitions.js";
 
 /** An endpoint's own path, without the app's prefix, and with each parameter as `{name}`. */
 function ownPath({ tokens, options }: Endpoint): string {
-  const path = tokens.map((token) => (isHole(token) ? `{${token.name === "0" ? "wildcard" : token.name}}` : token));
+  const path = tokens.map((token) =>
+    typeof token !== "string" ? `{${token.name === "0" ? "wildcard" : token.name}}` : token,
+  );
   const depth = joinPaths("", options.prefix ?? "")
     .split("/")
     .filter(Boolean).length;

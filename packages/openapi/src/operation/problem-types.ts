@@ -1,4 +1,5 @@
-import { PROBLEM, type DeclaredProblem } from "@di-http/http/internal";
+import { type DeclaredProblem } from "@di-http/http/internal";
+import { PROBLEM } from "./media-types.js";
 import type { Endpoint } from "../routes/endpoints.js";
 import { object, union, type JsonSchema } from "../schema/json-schema.js";
 import type { Context } from "./context.js";

@@ -1,5 +1,6 @@
 import { ParserError, type Issue } from "@di-http/http";
-import { PROBLEM, reasonOf } from "@di-http/http/internal";
+import { reasonOf } from "@di-http/http/internal";
+import { PROBLEM } from "./media-types.js";
 import type { Endpoint } from "../routes/endpoints.js";
 import { Definition, object, optional, type JsonSchema } from "../schema/json-schema.js";
 import type { Content } from "./content.js";

@@ -1,5 +1,6 @@
 import type { BodyDefinition } from "@di-http/http";
-import { FORM, isJson, JSON_TYPE, MULTIPART } from "@di-http/http/internal";
+import { isJson } from "@di-http/http/internal";
+import { FORM, JSON_TYPE, MULTIPART } from "./media-types.js";
 import type { Endpoint } from "../routes/endpoints.js";
 import { ABSENT, resolved, type JsonSchema } from "../schema/json-schema.js";
 import { opaque, type Content } from "./content.js";

@@ -1,5 +1,6 @@
 import { HttpStatus } from "@di-http/http";
-import { BYTES, isJson, JSON_TYPE, labelOf, mediaTypeOf } from "@di-http/http/internal";
+import { isJson, labelOf, mediaTypeOf } from "@di-http/http/internal";
+import { BYTES, JSON_TYPE } from "./media-types.js";
 import type { Endpoint } from "../routes/endpoints.js";
 import { ABSENT, isNever, resolved, type JsonSchema } from "../schema/json-schema.js";
 import { ANY_CONTENT, asWritten, opaque, type Content } from "./content.js";

@@ -1,5 +1,5 @@
-import { contextOf, type App, type HttpRequest, type Middleware, type RouteDefinition } from "@di-http/http";
-import { defineRoute, applicationOf, joinPaths } from "@di-http/http/internal";
+import { contextOf, route, type App, type HttpRequest, type Middleware, type RouteDefinition } from "@di-http/http";
+import { applicationOf, joinPaths } from "@di-http/http/internal";
 import { loadOpenAPI } from "../document/generate.js";
 import { checkDocumentOptions } from "../document/options.js";
 import type { OpenAPIDocument, OpenAPIOptions } from "../document/types.js";
@@ -75,6 +75,6 @@ export function docs(options: DocsOptions = {}): RouteDefinition[] {
     ...assetFiles(path),
   ];
   return answers.map(([at, handler]) =>
-    defineRoute({ method: "GET", path: joinPaths("", at), handler, hidden: true, use, meta, ...access }),
+    route({ method: "GET", path: at, handler, hidden: true, use, meta, ...access }),
   );
 }

@@ -1,9 +1,11 @@
-import { isHole, joinPaths, labelOf, parsePath, type PathToken } from "@di-http/http/internal";
+import { joinPaths, labelOf, parsePath, type PathToken } from "@di-http/http/internal";
 import type { Served } from "./source.js";
 
 /** OpenAPI's methods, in the order it lists them. */
 const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
 const ALL = ["get", "put", "post", "delete", "patch"];
+
+export const isHole = (token: PathToken): token is Exclude<PathToken, string> => typeof token !== "string";
 
 /** A parameter in a path. */
 export interface Hole {

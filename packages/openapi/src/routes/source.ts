@@ -1,6 +1,6 @@
 import type { Class } from "@di-http/core";
 import type { App, AppOptions, Registry, RouteDefinition, StartupProblem } from "@di-http/http";
-import { applicationOf, isApp, loadRoutes, routesOf, typedEndpointsOf } from "@di-http/http/internal";
+import { applicationOf, isApp, routesOf, typedEndpointsOf } from "@di-http/http/internal";
 
 /** What to document: an app, the registry, or a list of controllers and routes. */
 export type OpenAPISource = App | Registry | readonly (Class<object> | RouteDefinition | readonly RouteDefinition[])[];
@@ -58,7 +58,7 @@ export function routesIn(source: OpenAPISource, warn: Warn): Served[] {
 export async function loadRoutesIn(source: OpenAPISource, warn: Warn): Promise<Served[]> {
   if (!isApp(source)) return routesIn(source, warn);
   const problems: StartupProblem[] = [];
-  const routes = await loadRoutes(source, problems);
+  const routes = await applicationOf(source).table.allRoutes(problems);
   for (const { message } of problems) warn(message);
   return servedBy(source, routes);
 }

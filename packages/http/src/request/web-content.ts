@@ -1,15 +1,10 @@
-import { ResponseStatusError } from "@di-http/http";
-import { readBody, type Content } from "@di-http/http/adapter";
-import {
-  bytesOf,
-  DEFAULT_LIMITS,
-  inflate,
-  isJson,
-  mediaTypeOf,
-  MULTIPART,
-  parseJsonBody,
-  parseMultipart,
-} from "@di-http/http/internal";
+import { bytesOf, type Content } from "../protocol/content.js";
+import { ResponseStatusError } from "../protocol/errors.js";
+import { isJson, mediaTypeOf, MULTIPART } from "../protocol/media-type.js";
+import { inflate, readBody } from "./bytes.js";
+import { parseJsonBody } from "./json.js";
+import { DEFAULT_LIMITS } from "./limits.js";
+import { parseMultipart } from "./multipart.js";
 
 const NEEDS_BODY = new Set(["POST", "PUT", "PATCH"]);
 
@@ -23,7 +18,7 @@ async function read(request: WithContent, limit: number): Promise<Content> {
 }
 
 /** A `TypedRouter` request's `content`, read with the parsers and default limits that controllers get. */
-export async function contentOf(request: WithContent, multipart: boolean): Promise<unknown> {
+export async function readWebContent(request: WithContent, multipart: boolean): Promise<unknown> {
   const type = request.headers.get("content-type") ?? "";
   if (!(multipart ? mediaTypeOf(type) === MULTIPART : isJson(mediaTypeOf(type)))) {
     if (!NEEDS_BODY.has(request.method)) return undefined;
