@@ -68,5 +68,8 @@ export { health, type HealthOptions } from "./health/health.js";
 export { HealthRegistrar, type HealthCheck } from "./health/registrar.js";
 export type { CorsOptions } from "./middleware/cors-policy.js";
 export { cors } from "./middleware/cors.js";
+export { csrf, type CsrfOptions } from "./middleware/csrf.js";
 export { etag } from "./middleware/etag.js";
 export { requestLog, type RequestLogOptions } from "./middleware/request-log.js";
+export { secureHeaders, type SecureHeadersOptions } from "./middleware/secure-headers.js";
+export { shedLoad, type ShedLoadOptions } from "./middleware/shed-load.js";

@@ -17,6 +17,9 @@ export interface HealthOptions {
   timeout?: number;
 }
 
+/** Marks the handler of a probe, which `shedLoad()` never refuses. */
+const PROBE = Symbol.for("di-http.probe");
+
 export const healthAnswer = (up: boolean): ResponseEntity =>
   // Bytes, so that a probe reads the same answer whatever the app's serializer.
   new ResponseEntity(
@@ -54,7 +57,7 @@ export function health(options: HealthOptions = {}): RouteDefinition[] {
     defineRoute({
       method: "GET",
       path: joinPaths("", path),
-      handler,
+      handler: Object.assign(handler, { [PROBE]: true }),
       public: true,
       hidden: true,
       deps: [HealthRegistrar],
