@@ -14,25 +14,31 @@ const unlessSapling: Objection = ({ method }) =>
 const unlessExpress: Objection = ({ needsExpress }) =>
   needsExpress ? "It declares Express's response parameter, so it runs only on Express." : undefined;
 
-function dispatcherFor(app: App, objection: Objection): Dispatcher {
+/** Options of `connect`. */
+export interface ConnectOptions {
+  /** Serves only the routes that this accepts. A request that matches another gets a 404. */
+  only?: ((route: RouteDefinition) => boolean) | undefined;
+}
+
+function dispatcherFor(app: App, objection: Objection, only?: ConnectOptions["only"]): Dispatcher {
   const application = applicationOf(app);
   askInspector("connect", app);
   const { table } = application;
   const check = (routes: readonly RouteDefinition[]): void => {
     const problems = routes.flatMap((route) => {
-      const reason = objection(route);
+      const reason = (!only || only(route)) && objection(route);
       return reason ? problemAt(labelOf(route), reason) : [];
     });
     if (problems.length) throw new StartupError(problems);
   };
   check(app.routes);
   if (table.lazy.length) table.hostChecks.add(check);
-  return new Dispatcher(application);
+  return new Dispatcher(application, only);
 }
 
 /** Readies an app for an adapter. Throws a `StartupError` if one of its routes can run only on Express. */
-export function connect(app: App): Dispatcher {
-  return dispatcherFor(app, (route) => unlessSapling(route) ?? unlessExpress(route));
+export function connect(app: App, options: ConnectOptions = {}): Dispatcher {
+  return dispatcherFor(app, (route) => unlessSapling(route) ?? unlessExpress(route), options.only);
 }
 
 /** As `connect`, for a host that gives handlers Express's response. `Sapling.resolve` can serve every route. */

@@ -13,23 +13,39 @@ import { takesPreflight, type Middleware } from "../route/middleware.js";
 import { once, type MaybePromise } from "../maybe-promise.js";
 import type { Application } from "./create-app.js";
 import type { Lifecycle } from "./lifecycle.js";
+import { StartupError, type StartupProblem } from "./problems.js";
 import type { RouteTable } from "./route-table.js";
 
-/** Takes each request to its route's pipeline. None of its methods throws or rejects. */
+/** Takes each request to its route's pipeline. Dispatching neither throws nor rejects. */
 export class Dispatcher implements ExchangeOwner {
   readonly app: App;
   /** Not for use outside di-http. */
   readonly settings: Settings;
   readonly #table: RouteTable;
   readonly #lifecycle: Lifecycle;
+  readonly #only: ((route: RouteDefinition) => boolean) | undefined;
   readonly #answerMiss: Step = (exchange) => answerMiss(exchange, this.#table.check().matcher);
   readonly #notFound = this.#unrouted(this.#answerMiss);
 
-  constructor(app: Application) {
+  constructor(app: Application, only?: (route: RouteDefinition) => boolean) {
     this.app = app;
     this.settings = app.settings;
     this.#table = app.table;
     this.#lifecycle = app.lifecycle;
+    this.#only = only;
+  }
+
+  /** What a caller in the same process must know in order to speak to the app. */
+  get options(): Pick<Settings, "auth" | "limits" | "serializer"> {
+    return this.settings;
+  }
+
+  /** The routes that it serves, with those of lazy controllers, which it imports and does not construct. */
+  async loadRoutes(): Promise<RouteDefinition[]> {
+    const problems: StartupProblem[] = [];
+    const routes = await this.#table.allRoutes(problems);
+    if (problems.length) throw new StartupError(problems);
+    return this.#only ? routes.filter(this.#only) : routes;
   }
 
   /** Answers a request, starting the app first if need be. */
@@ -72,6 +88,7 @@ export class Dispatcher implements ExchangeOwner {
     if (!leaf || (isMounted && leaf.value.route.stages.yields?.(exchange))) return this.#miss(exchange, isMounted);
 
     const { route, pipeline } = leaf.value;
+    if (this.#only && !this.#only(route)) return this.run(exchange, this.#refusal(noRoute(exchange)));
     try {
       exchange.request.params = paramsOf(leaf.holes, captures);
     } catch (error) {
@@ -110,10 +127,14 @@ function whenReady<T>(
   );
 }
 
+const noRoute = ({ method, path }: Exchange): ResponseStatusError =>
+  withoutStack(() => new ResponseStatusError(404, `No route matches ${method} ${path}.`));
+
 /** A 404, a 405, or for OPTIONS the methods that the path takes. */
-function answerMiss({ method, path }: Exchange, matcher: Matcher<unknown>): ResponseEntity | ResponseStatusError {
+function answerMiss(exchange: Exchange, matcher: Matcher<unknown>): ResponseEntity | ResponseStatusError {
+  const { method, path } = exchange;
   const allowed = matcher.allowed(path);
-  if (!allowed.length) return withoutStack(() => new ResponseStatusError(404, `No route matches ${method} ${path}.`));
+  if (!allowed.length) return noRoute(exchange);
   const headers = { Allow: [...new Set([...allowed, "OPTIONS"])].sort().join(", ") };
   if (method === "OPTIONS") return new ResponseEntity(undefined, headers, 204);
   return new ResponseStatusError(405, `${path} does not take ${method}.`, { headers });
