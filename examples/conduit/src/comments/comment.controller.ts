@@ -16,7 +16,7 @@ import type { Anyone, SignedIn } from "../users/requests.js";
 import { CommentId, CommentResponse, CommentsResponse, NewComment } from "./comment.schemas.js";
 import { Comments } from "./comments.js";
 
-@Controller({ prefix: "/articles/:slug/comments", deps: [Comments] })
+@Controller({ deps: [Comments] })
 @ControllerSchema({ title: "Comments" })
 export class CommentController {
   constructor(private readonly comments: Comments) {}

@@ -3,7 +3,7 @@ import type { Anyone, SignedIn } from "../users/requests.js";
 import { ProfileResponse, Username } from "./profile.schemas.js";
 import { Profiles } from "./profiles.js";
 
-@Controller({ prefix: "/profiles/:username", deps: [Profiles] })
+@Controller({ deps: [Profiles] })
 @ControllerSchema({ title: "Profiles" })
 export class ProfileController {
   constructor(private readonly profiles: Profiles) {}
