@@ -10,6 +10,7 @@ import { BranchLedgerController, LedgerController } from "./guards.js";
 import { InputController } from "./input.js";
 import { Journal, JournalController } from "./journal.js";
 import { appMiddleware, CorsController, MiddlewareController } from "./middleware.js";
+import { Mounted } from "./mounted.js";
 import { OutputController } from "./output.js";
 import { PatchController } from "./patch.js";
 import { RoutingController } from "./routing.js";
@@ -84,6 +85,7 @@ export function createConformanceApp(): App {
     ...settings(),
     controllers: [...controllers, lazyControllers("/lazy", () => import("./lazy.js"))],
     routes: [table, health()],
+    modules: [Mounted],
   });
 }
 

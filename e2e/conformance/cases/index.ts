@@ -11,6 +11,7 @@ import { guards } from "./guards.js";
 import { input, schemas } from "./input.js";
 import { limits } from "./limits.js";
 import { middleware } from "./middleware.js";
+import { mounted } from "./mounted.js";
 import { output } from "./output.js";
 import { routing } from "./routing.js";
 import { scope } from "./scope.js";
@@ -47,4 +48,7 @@ export const plainCases = casesOf({
   scope,
 });
 
-export const cases = [...plainCases, ...casesOf({ middleware, errors, contract, auth, guards, structure, patches })];
+export const cases = [
+  ...plainCases,
+  ...casesOf({ middleware, errors, contract, auth, guards, structure, patches, mounted }),
+];

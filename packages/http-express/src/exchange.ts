@@ -96,7 +96,9 @@ export class ExpressExchange extends Exchange {
   protected override readChunks(): Chunks | undefined {
     const { request } = this;
     const isUntouched = !request[SENT_BODY] && !request.readableDidRead && !request.readableEnded;
-    return isUntouched ? chunksOf(request, this.response) : undefined;
+    const { "content-length": length, "transfer-encoding": coding } = request.headers;
+    const isAbsent = request.httpVersionMajor === 1 && !length && !coding;
+    return isUntouched && !isAbsent ? chunksOf(request, this.response) : undefined;
   }
 
   override adoptParsedBody(): boolean {

@@ -73,3 +73,4 @@ export { etag } from "./middleware/etag.js";
 export { requestLog, type RequestLogOptions } from "./middleware/request-log.js";
 export { secureHeaders, type SecureHeadersOptions } from "./middleware/secure-headers.js";
 export { shedLoad, type ShedLoadOptions } from "./middleware/shed-load.js";
+export { mount, type FetchHandler, type MountOptions } from "./mount/mount.js";
