@@ -129,6 +129,8 @@ class Driver {
       order: () => this.orders.add({ tag, at: new Date(1e12), amount: 2n ** 64n, cents: 3 }),
       flaky: () => this.flaky.add({ tag, failures: Number(query.failures) }),
       plain: () => this.plain.add({ tag }, { delay: Number(query.delay ?? 0) }),
+      keyed: () => this.plain.add({ tag }, { key: tag, delay: Number(query.delay ?? 0) }),
+      odd: () => this.plain.add({ tag: `${tag} \0 \ud800` }),
       outdated: () => this.outdated.add({ tag, mail: "a@example.com" }),
       invalid: () => this.plain.add({ tag: 7 as never }),
     };

@@ -83,6 +83,22 @@ export const CASES: Record<string, (driver: Driver) => Promise<void>> = {
     expect(run!.time - time).toBeGreaterThan(1480);
   },
 
+  async "text with a NUL and half a surrogate pair"({ add, seen }) {
+    await add("/odd/text");
+    await seen("text \0 \ud800");
+  },
+
+  async "a key has one job at a time, or is refused"({ add, seen, running }) {
+    const added = await Promise.all([1, 2, 3].map(() => add("/keyed/once?delay=" + (running.hasKeys ? 1500 : 0))));
+    if (!running.hasKeys)
+      return expect(added[0]!.error).toContain("cannot tell whether a job with a key waits or runs");
+    expect(added.map(({ id }) => id)).toEqual(Array(3).fill(added[0]!.id));
+    await seen("once");
+    // The key is free once the back end has heard of the job's end.
+    await until(async () => expect((await add("/keyed/once")).id).not.toBe(added[0]!.id));
+    await seen("once", 2);
+  },
+
   async "a message that no longer fits its schema is logged, and not run"({ add, logged, tagged, given }) {
     const { id } = await add("/outdated/old");
     given.push(id);

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { bundle } from "../support/bundle.js";
-import { memory, redis } from "./backends/node.js";
+import { memory, postgresql, redis } from "./backends/node.js";
 import { fifo, standard } from "./backends/sqs.js";
 import { workerd } from "./backends/workerd.js";
 import { CASES, driverOf, type Driver } from "./cases.js";
@@ -11,7 +11,7 @@ test("a Worker's bundle has no other host's back end", async () => {
   expect(script.match(/node_modules\/(croner|@aws-sdk|bullmq)|backends\/(memory|lambda|sqs)\.js/g)).toBeNull();
 });
 
-for (const { name, absent, skips, start } of [memory, redis, workerd, standard, fifo]) {
+for (const { name, absent, skips, start } of [memory, postgresql, redis, workerd, standard, fifo]) {
   describe.skipIf(absent)(absent ? `${name} (${absent})` : name, () => {
     let driver: Driver;
     beforeAll(async () => {

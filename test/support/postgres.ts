@@ -1,4 +1,4 @@
-import { execFile, execFileSync, spawn } from "node:child_process";
+import { execFile, execFileSync, spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
 import { once } from "node:events";
 import { chownSync, existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -38,28 +38,40 @@ export async function startPostgres() {
   const port = await freePort();
   const settings = { port, listen_addresses: "127.0.0.1", unix_socket_directories: "", fsync: "off" };
   const flags = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
-  const server = spawn(join(bin!, "postgres"), ["-D", dir, ...flags], options);
-  await new Promise<void>((resolve, reject) => {
-    let output = "";
-    server.stderr.on("data", (chunk) => (output += chunk).includes("ready to accept connections") && resolve());
-    server.on("exit", () => reject(new Error(`postgres ended:\n${output}`)));
-  });
+  let server: ChildProcessWithoutNullStreams;
 
+  function start(): Promise<void> {
+    server = spawn(join(bin!, "postgres"), ["-D", dir, ...flags], options);
+    return new Promise((resolve, reject) => {
+      let output = "";
+      server.stderr.on("data", (chunk) => (output += chunk).includes("ready to accept connections") && resolve());
+      server.on("exit", () => reject(new Error(`postgres ended:\n${output}`)));
+    });
+  }
+
+  // SIGKILL would leave shared memory behind.
+  async function stop(signal: "SIGINT" | "SIGQUIT"): Promise<void> {
+    if (server.exitCode === null && server.signalCode === null && server.kill(signal)) await once(server, "exit");
+  }
+
+  await start();
   const urlOf = (database: string): string => `postgres://postgres@127.0.0.1:${port}/${database}`;
   let databases = 0;
   return {
     url: urlOf("postgres"),
     port,
     /** Makes an empty database, and gives its URL. */
-    async createDatabase(): Promise<string> {
+    createDatabase: async (): Promise<string> => {
       const name = `test_${++databases}`;
       await exec(join(bin!, "psql"), ["--no-psqlrc", "--command", `create database ${name}`, urlOf("postgres")]);
       return urlOf(name);
     },
-    async close(): Promise<void> {
-      // SIGINT is the shutdown that does not wait for clients. SIGKILL would leave shared memory behind.
-      if (server.exitCode === null && server.signalCode === null && server.kill("SIGINT")) await once(server, "exit");
-      rmSync(dir, { recursive: true, force: true });
-    },
+    /** Starts it again, on the same port and files. */
+    start,
+    /** Ends it with no checkpoint, so that the next start recovers from its log. */
+    crash: () => stop("SIGQUIT"),
+    /** Shuts it down in good order, without waiting for clients. */
+    stop: () => stop("SIGINT"),
+    close: () => stop("SIGINT").then(() => rmSync(dir, { recursive: true, force: true })),
   };
 }

@@ -11,6 +11,8 @@ export interface Running {
     path: string,
     init?: { method: string; headers?: Record<string, string> },
   ): Promise<{ json(): Promise<unknown> }>;
+  /** `add` takes a `key`. */
+  hasKeys?: boolean;
   /** Puts a message in a queue as another program would. */
   put?(queue: string, body: unknown): Promise<unknown>;
   /** The messages that are where the back end keeps failures, as text. */

@@ -140,7 +140,9 @@ test.each([
   [{ delay: -1 }, "delay must be a number of milliseconds, 0 or more, not -1."],
   [{ delay: "5s" }, 'not "5s"'],
   [{ delay: NaN }, "not NaN"],
-  [{ priority: 1 }, 'add takes { delay }, not "priority".'],
+  [{ priority: 1 }, 'add takes { delay, key, immediately }, not "priority".'],
+  ...["", 7, "a\0", "\ud800", "k".repeat(501)].map((key) => [{ key }, "key must be well-formed text"]),
+  [{ immediately: "yes" }, "immediately must be true or false."],
 ])("add refuses the options %j", async (options, message) => {
   await expect(echoing().add(1, options)).rejects.toThrow(message);
 });

@@ -111,7 +111,7 @@ test("JOB_BACKEND takes only a back end", async () => {
   }
   const { app, container } = appOf([Sweeper]);
   container.registerValue(JOB_BACKEND, "redis://localhost" as never);
-  await expect(app.start()).rejects.toThrow("JOB_BACKEND must be what bullmq() returns.");
+  await expect(app.start()).rejects.toThrow("JOB_BACKEND must be what bullmq() or postgres() returns.");
 });
 
 test("a subclass inherits its base's methods, and what it says of one replaces what the base said", async () => {

@@ -11,6 +11,21 @@ export interface Message {
   readonly id?: string | undefined;
   /** Text that travels with the message, such as a trace context. `onSend` hooks may add to it. */
   readonly headers: Record<string, string>;
+  /** Has it sent at once from inside a transaction, which would otherwise hold it until the commit. */
+  readonly immediately?: boolean | undefined;
+  /**
+   * Is called when it is sent inside a transaction. Gives `true` if the sender will write it through `query`, and `false`
+   * to have it held. It should throw for a message that would be refused after the commit.
+   */
+  readonly joinTransaction?: ((transaction: OpenTransaction) => boolean) | undefined;
+}
+
+/** What the sender of a message is shown of the transaction around it. */
+interface OpenTransaction {
+  /** The same object for all the messages of one transaction. */
+  readonly id: object;
+  /** Runs SQL in the transaction, if `transaction()` was given a `query`. */
+  readonly query: ((text: string, values: unknown[]) => Promise<unknown>) | undefined;
 }
 
 /** One request, job, tick or task, from its start until its scope has been disposed. */

@@ -18,10 +18,14 @@ export interface QueueOptions {
 export interface AddOptions {
   /** In milliseconds: how long the job waits before it may run. */
   delay?: number | undefined;
+  /** While a job of the queue with this key waits or runs, nothing is added, and `add` gives that job's id. */
+  key?: string | undefined;
+  /** Inside a transaction: adds the job now, whether or not the transaction commits. */
+  immediately?: boolean | undefined;
 }
 
 interface Producer<Input> {
-  /** Validates the data, and resolves to the job's id once the back end has the job. */
+  /** Validates the data, and resolves to the job's id once the back end, or the running transaction, has the job. */
   readonly add: (data: Input, options?: AddOptions) => Promise<string>;
 }
 
@@ -31,6 +35,12 @@ export interface QueueToken<Input, Output = Input> extends QueueDefinition<Input
 /** What a queue's token resolves to. */
 export type Queue<Q extends QueueDefinition> = Producer<InputOf<Q["schema"]>>;
 
+/** The limits are those of text in a PostgreSQL index. They hold everywhere, so that a key fits any back end. */
+function checkKey(key: unknown): void {
+  if (typeof key !== "string" || !key || key.length > 500 || key.includes("\0") || /\p{Surrogate}/u.test(key))
+    throw new TypeError("key must be well-formed text of 1 to 500 characters, with no NUL.");
+}
+
 function producerOf(definition: QueueDefinition, broker: Broker, jobsOf: () => Jobs | undefined): Producer<unknown> {
   // Starting finds and checks the queues in `deps`. This is for a queue that `inject` or a script asks for.
   const joinApp = (): unknown => (broker.context.hooks ??= jobsOf()?.hooks);
@@ -39,9 +49,13 @@ function producerOf(definition: QueueDefinition, broker: Broker, jobsOf: () => J
   if (fault) throw new Error(fault.join(": "));
   return {
     async add(data, options = {}) {
-      checkOptions("add", options, ["delay"]);
+      checkOptions("add", options, ["delay", "key", "immediately"]);
+      const { key, immediately = false } = options;
+      const delay = requireMilliseconds(options.delay ?? 0, "delay");
+      if (key !== undefined) checkKey(key);
+      if (typeof immediately !== "boolean") throw new TypeError("immediately must be true or false.");
       joinApp();
-      return broker.add(definition, data, requireMilliseconds(options.delay ?? 0, "delay"));
+      return broker.add(definition, data, { delay, key }, immediately);
     },
   };
 }

@@ -1,29 +1,32 @@
 import { optional, token, type Token } from "@di-http/core";
+import type { Message as Envelope } from "@di-http/http";
 import { validateBounded } from "@di-http/schema/internal";
 import { inMemory } from "#built-in";
-import type { Backend, JobBackend, Sender } from "../backends/backend.js";
+import type { Backend, JobBackend, Placement, Query, Sender } from "../backends/backend.js";
 import type { MemoryBackend } from "../backends/memory.js";
-import type { Fault, QueueDefinition } from "../define/definition.js";
+import type { Fault, Named, QueueDefinition } from "../define/definition.js";
 import { misfit } from "../define/misfit.js";
+import type { Message } from "../message/message.js";
 import { encodeValue } from "../message/values.js";
 import { Log } from "../run/log.js";
 import { shared } from "../shared.js";
 import { hostingOf, QUEUE_CONTEXT, SYSTEMS, type QueueContext } from "./context.js";
 
-/** Register `bullmq()` under it. Without that, jobs go to the queues of Workers or Lambda, and elsewhere to memory. */
+/** Register `bullmq()` or `postgres()` under it. Without that, jobs go to the queues of Workers or Lambda, and elsewhere to memory. */
 export const JOB_BACKEND: Token<JobBackend> = shared("JOB_BACKEND", () => token<JobBackend>("JOB_BACKEND"));
 
 /** Stands between a container's queues and their back end. It chooses that at each use, since a host may show itself late. */
 export class Broker {
   readonly context: QueueContext;
   readonly #registered: JobBackend | undefined;
+  readonly #heldIds = new WeakMap<object, Map<string, Promise<string>>>();
   #opened: Backend | undefined;
   #memory: MemoryBackend | undefined;
   #hasWarned = false;
 
   constructor(registered: JobBackend | undefined, context: QueueContext) {
     if (registered !== undefined && typeof registered?.open !== "function")
-      throw new TypeError("JOB_BACKEND must be what bullmq() returns.");
+      throw new TypeError("JOB_BACKEND must be what bullmq() or postgres() returns.");
     this.#registered = registered;
     this.context = context;
   }
@@ -60,31 +63,62 @@ export class Broker {
     return hosting?.env && hosting.platform.unbound(hosting.env, [queue], [])[0];
   }
 
-  async add(queue: QueueDefinition, given: unknown, delay: number): Promise<string> {
+  async add(queue: QueueDefinition, given: unknown, placement: Placement, immediately: boolean): Promise<string> {
     const validation = validateBounded(queue.schema, given);
     // With a schema that does not wait, the data is copied before the caller can change it.
     const { issues } = "then" in validation ? await validation : validation;
     if (issues) throw Object.assign(new TypeError(misfit(queue, issues)), { issues });
 
-    const id = crypto.randomUUID();
-    const { hooks } = this.context;
     try {
       // The input is stored rather than the output, since the consumer's schema will be applied to it.
-      const data = encodeValue(given);
-      const headers: Record<string, string> = {};
-      const send = (): Promise<void> => {
-        const trace = Object.keys(headers).length ? headers : undefined;
-        return this.#sender().send(queue, { v: 1, queue: queue.name, id, data, trace }, delay);
-      };
-      await (hooks?.send({ system: this.system, destination: queue.name, id, headers }, send) ?? send());
+      const message: Message = { v: 1, queue: queue.name, id: crypto.randomUUID(), data: encodeValue(given) };
+      return await this.#send(queue, message, placement, immediately);
     } catch (cause) {
       throw new Error(`Cannot add a job to "${queue.name}": ${(cause as Error).message}`, { cause });
     }
-    return id;
   }
 
   async close(): Promise<void> {
     await this.#opened?.close?.();
+  }
+
+  /** Sends through the app's `onSend` hooks. A transaction is one of those, and may hold the message or take it in. */
+  async #send(queue: Named, message: Message, placement: Placement, immediately: boolean): Promise<string> {
+    const sender = this.#sender();
+    const { hooks } = this.context;
+    if (!hooks) return sender.send(queue, message, placement);
+
+    const headers: Record<string, string> = {};
+    let { id } = message;
+    let query: Query | undefined;
+    let heldBy: object | undefined;
+    const joinTransaction: Envelope["joinTransaction"] = (transaction) => {
+      sender.check?.(queue, message, placement);
+      if (sender.write && transaction.query) query = transaction.query;
+      else heldBy = transaction.id;
+      return !heldBy;
+    };
+    const deliver = async (): Promise<void> => {
+      const traced = Object.keys(headers).length ? { ...message, trace: headers } : message;
+      id = await (query ? sender.write!(queue, traced, placement, query) : sender.send(queue, traced, placement));
+    };
+    const envelope = { system: this.system, destination: queue.name, id, headers, immediately, joinTransaction };
+    await hooks.send(envelope, deliver);
+    return heldBy && placement.key ? this.#foreseeId(heldBy, queue, placement.key, id) : id;
+  }
+
+  /** The id for a held job with a key: that of the job which has the key now, on the back end or in its transaction. */
+  #foreseeId(transaction: object, queue: Named, key: string, own: string): Promise<string> {
+    const ids = this.#heldIds.get(transaction) ?? new Map<string, Promise<string>>();
+    const name = `${queue.name} ${key}`;
+    // The job is held already, so a back end that cannot be asked must not make `add` reject.
+    const ask = (): Promise<string> =>
+      Promise.resolve(this.#sender().findByKey?.(queue, key)).then(
+        (found) => found ?? own,
+        () => own,
+      );
+    if (!ids.has(name)) this.#heldIds.set(transaction, ids.set(name, ask()));
+    return ids.get(name)!;
   }
 
   #sender(): Sender {

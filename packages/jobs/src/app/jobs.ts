@@ -41,9 +41,9 @@ export class Jobs {
     return { ...this.work, added: [...new Map(queues.map((queue) => [queue.name, queue])).values()] };
   }
 
-  runner(system: string): Runner {
+  runner(system: string, isLasting = false): Runner {
     const { app, createRun } = this.hooks;
-    return new Runner({ createRun, system, log: new Log(app.container), ticking: this.#ticking });
+    return new Runner({ createRun, system, log: new Log(app.container), ticking: this.#ticking, isLasting });
   }
 
   #check(check: StartupCheck): void {
@@ -79,7 +79,7 @@ export class Jobs {
     if (!this.hooks.jobs.length) return undefined;
     const broker = this.hooks.app.container.resolve(BROKER);
     const backend = broker.backend();
-    if (backend) return backend.run(this.work, this.runner(broker.system));
+    if (backend) return backend.run(this.work, this.runner(broker.system, true));
     throw new Error("This host stops the process between events, so jobs cannot run in it. Use toLambda or toWorker.");
   }
 

@@ -9,10 +9,26 @@ export const ADD_TIMEOUT = 4000;
 /** Ends lasting work. What still runs after `deadline` milliseconds is aborted. */
 export type Stop = (deadline: number) => Promise<void>;
 
+/** How a job is to be queued. */
+export interface Placement {
+  /** In milliseconds. */
+  readonly delay: number;
+  readonly key?: string | undefined;
+}
+
+/** Runs SQL inside the caller's transaction. */
+export type Query = (text: string, values: unknown[]) => Promise<unknown>;
+
 /** Where `add` puts a job. */
 export interface Sender {
-  /** Resolves once the back end has the message, to be run after `delay` milliseconds. */
-  send(queue: Named, message: Message, delay: number): Promise<void>;
+  /** Resolves once the back end has the message. Gives its id, or that of the job which already has its key. */
+  send(queue: Named, message: Message, placement: Placement): Promise<string>;
+  /** As `send`, but as part of the caller's transaction. Only a back end in the app's own database has it. */
+  write?(queue: Named, message: Message, placement: Placement, query: Query): Promise<string>;
+  /** Throws at what `send` is sure to refuse. A job that is held until a commit must be refused before that commit. */
+  check?(queue: Named, message: Message, placement: Placement): void;
+  /** The id of the job with this key that waits or runs. */
+  findByKey?(queue: Named, key: string): Promise<string | undefined>;
   close?(): Promise<void> | void;
 }
 

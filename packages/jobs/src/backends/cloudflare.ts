@@ -3,9 +3,9 @@ import type { Message } from "../message/message.js";
 import { within } from "../run/timers.js";
 import { toCron } from "../schedule/dialects.js";
 import { parsePattern } from "../schedule/pattern.js";
-import { ADD_TIMEOUT } from "./backend.js";
+import { ADD_TIMEOUT, type Placement } from "./backend.js";
 import { bindingOf, bothDays, concurrencyOf, deliver, eachAtMost, fire, secondsOf } from "./platform.js";
-import { pastLimits, pastRetention } from "./platform.js";
+import { pastLimits, pastRetention, refuseKey, refuseOversize } from "./platform.js";
 import type { Env, Invocation, Platform } from "./platform.js";
 
 interface QueueBinding {
@@ -30,6 +30,8 @@ interface Trigger {
 
 const HOST = "Cloudflare";
 const LONGEST_DELAY_HOURS = 24;
+/** In bytes. */
+const LARGEST_MESSAGE = 128_000;
 
 function bindingIn(env: Env, queue: Named): QueueBinding | undefined {
   const binding = env[bindingOf(queue)] as QueueBinding | undefined;
@@ -38,6 +40,17 @@ function bindingIn(env: Env, queue: Named): QueueBinding | undefined {
 
 const noBinding = (queue: Named): string =>
   `The Worker has no queue binding named ${bindingOf(queue)}. \`di-http jobs --format wrangler\` prints one. On Bun or Deno, call runJobs(app) before serving.`;
+
+/** Throws unless the queue can take a job in this way. */
+function bindingFor(env: Env, queue: Named, placement: Placement): QueueBinding {
+  const { delay } = placement;
+  const binding = bindingIn(env, queue);
+  if (!binding) throw new Error(noBinding(queue));
+  if (delay > LONGEST_DELAY_HOURS * 3_600_000)
+    throw new RangeError(`${HOST} can delay a job by ${LONGEST_DELAY_HOURS} hours at most, not by ${delay} ms.`);
+  refuseKey(placement, HOST);
+  return binding;
+}
 
 function objectionsTo(schedule: Schedule): Fault[] {
   const { label, timeZone } = schedule;
@@ -94,13 +107,16 @@ export const cloudflare: Platform = {
     added.filter((queue) => !bindingIn(env, queue)).map((queue) => [`The queue "${queue.name}"`, noBinding(queue)]),
 
   sender: (env) => ({
-    async send(queue, message, delay) {
-      const binding = bindingIn(env, queue);
-      if (!binding) throw new Error(noBinding(queue));
-      if (delay > LONGEST_DELAY_HOURS * 3_600_000)
-        throw new RangeError(`${HOST} can delay a job by ${LONGEST_DELAY_HOURS} hours at most, not by ${delay} ms.`);
+    check(queue, message, placement) {
+      bindingFor(env, queue, placement);
+      refuseOversize(JSON.stringify(message), LARGEST_MESSAGE, HOST);
+    },
+    async send(queue, message, placement) {
+      const { delay } = placement;
+      const binding = bindingFor(env, queue, placement);
       const sent = binding.send(message, { contentType: "json", ...(delay && { delaySeconds: secondsOf(delay) }) });
       if (!(await within(ADD_TIMEOUT, sent))) throw new Error(`${HOST} did not confirm it within ${ADD_TIMEOUT} ms.`);
+      return message.id;
     },
   }),
 

@@ -3,7 +3,7 @@ import type { Runner } from "../run/runner.js";
 import { within } from "../run/timers.js";
 import { bothDays, concurrencyOf, deliver, eachAtMost, fire, pastLimits, pastRetention } from "./platform.js";
 import type { Invocation, Platform } from "./platform.js";
-import { noUrl, postpone, RETENTION_DAYS, sendMessage, urlIn } from "./sqs.js";
+import { noUrl, postpone, RETENTION_DAYS, sqsSender, urlIn } from "./sqs.js";
 
 interface SqsRecord {
   readonly eventSource: string;
@@ -105,7 +105,7 @@ export const lambda: Platform = {
       .filter((queue) => !urlIn(env, queue))
       .map((queue) => [`The queue "${queue.name}"`, noUrl(queue)]),
 
-  sender: (env) => ({ send: (queue, message, delay) => sendMessage(env, queue, message, delay) }),
+  sender: sqsSender,
 
   handlerFor(event, context) {
     const { Records, v, schedule } = Object(event) as Partial<SchedulerInput & { Records: SqsRecord[] }>;

@@ -3,7 +3,7 @@ import { dataOf, type Message } from "../message/message.js";
 import type { Runner } from "../run/runner.js";
 import { alarm } from "../run/timers.js";
 import { nextTick } from "../schedule/next.js";
-import type { Backend, Stop } from "./backend.js";
+import type { Backend, Placement, Stop } from "./backend.js";
 import { Line } from "./line.js";
 import { heapLimit, sizeOf } from "./size.js";
 
@@ -21,6 +21,8 @@ interface Entry {
   readonly message: Message;
   /** In bytes, by estimate. */
   readonly size: number;
+  /** Its queue and key, if it has a key. */
+  readonly slot: string | undefined;
   readonly attempt: number;
   /** In a `drain`: the length of the chain of jobs, each added by the one before, that led to this one. */
   readonly depth: number;
@@ -36,11 +38,15 @@ const DEEPEST = 10_000;
 /** In milliseconds: how long a consumer may go from job to job before requests and timers get their turn. */
 const TURN = 4;
 
+const slotOf = (queue: string, key: string): string => `${queue} ${key}`;
+
 /** Queues and schedules within one process. */
 export class MemoryBackend implements Backend {
   readonly #lines = new Map<string, Line<Entry>>();
   /** For each queue that is being consumed, the function that has its consumer look at the line again. */
   readonly #wakers = new Map<string, () => void>();
+  /** The ids of the unfinished jobs that have a key, by slot. */
+  readonly #keyed = new Map<string, string>();
   readonly #failures: { readonly job: FailedJob; readonly size: number }[] = [];
   /** In bytes. */
   readonly #heap = heapLimit();
@@ -52,16 +58,25 @@ export class MemoryBackend implements Backend {
   /** Set once the jobs have stopped. A request that is finishing may still add one. */
   #reportLoss: ((waiting: Record<string, number>) => Promise<void>) | undefined;
 
-  async send({ name }: Named, message: Message, delay: number): Promise<void> {
+  async send({ name }: Named, message: Message, { delay, key }: Placement): Promise<string> {
+    const slot = key && slotOf(name, key);
+    const holder = slot && this.#keyed.get(slot);
+    if (holder) return holder;
     const size = sizeOf(message);
-    const room = this.#heap * JOBS_SHARE;
-    if (this.#jobsSize + size > room)
-      throw new RangeError(
-        `Jobs in memory may fill ${Math.round(room / 2 ** 20)} MiB, a quarter of the heap, and there is no room for this job. Consume them faster, or register a JOB_BACKEND.`,
-      );
+    this.#requireRoom(size);
     this.#jobsSize += size;
-    this.#put(name, { message, size, attempt: 1, depth: this.#depth }, delay);
+    if (slot) this.#keyed.set(slot, message.id);
+    this.#put(name, { message, size, slot, attempt: 1, depth: this.#depth }, delay);
     if (!this.#wakers.has(name)) await this.#reportLoss?.({ [name]: 1 });
+    return message.id;
+  }
+
+  check(_: Named, message: Message): void {
+    this.#requireRoom(sizeOf(message));
+  }
+
+  async findByKey({ name }: Named, key: string): Promise<string | undefined> {
+    return this.#keyed.get(slotOf(name, key));
   }
 
   async run({ consumers, schedules }: Work, runner: Runner): Promise<Stop> {
@@ -96,13 +111,26 @@ export class MemoryBackend implements Backend {
       this.#skipped += Math.max(0, dueOf(next) - this.#now());
       const entry = this.#lineOf(next.queue.name).take();
       if (entry.depth > DEEPEST) {
-        this.#jobsSize -= entry.size;
+        this.#forget(entry);
         throw new Error(`drain() would never end: the jobs of "${next.queue.name}" keep adding more jobs.`);
       }
       this.#depth = entry.depth + 1;
       await this.#attempt(next, entry, runner);
       this.#depth = 0;
     }
+  }
+
+  #requireRoom(size: number): void {
+    const room = this.#heap * JOBS_SHARE;
+    if (this.#jobsSize + size > room)
+      throw new RangeError(
+        `Jobs in memory may fill ${Math.round(room / 2 ** 20)} MiB, a quarter of the heap, and there is no room for this job. Consume them faster, or register a JOB_BACKEND.`,
+      );
+  }
+
+  #forget({ size, slot }: Entry): void {
+    this.#jobsSize -= size;
+    if (slot) this.#keyed.delete(slot);
   }
 
   #now(): number {
@@ -127,7 +155,7 @@ export class MemoryBackend implements Backend {
     const outcome = await runner.consume(consumer, message, attempt);
     if (outcome.kind === "retry") this.#put(name, { ...entry, attempt: attempt + 1 }, outcome.delay);
     else if (outcome.kind === "interrupted") this.#put(name, entry, 0);
-    else this.#jobsSize -= size;
+    else this.#forget(entry);
     if (outcome.kind === "failed")
       this.#keepFailure({ queue: name, id: message.id, data: dataOf(message), error: outcome.error }, size);
   }

@@ -4,7 +4,7 @@ import type { Consumer, Fault, Named, QueueDefinition, Schedule, Work } from "..
 import { queueNameOf } from "../message/message.js";
 import type { Outcome } from "../run/run.js";
 import type { Runner } from "../run/runner.js";
-import type { Sender } from "./backend.js";
+import type { Placement, Sender } from "./backend.js";
 
 /** A Worker's bindings, or a function's environment variables. */
 export type Env = Readonly<Record<string, unknown>>;
@@ -41,6 +41,16 @@ export function bindingOf({ name }: Named): string {
 
 /** Both hosts count in whole seconds. A job is never early. */
 export const secondsOf = (milliseconds: number): number => Math.ceil(milliseconds / 1000);
+
+export function refuseKey({ key }: Placement, host: string): void {
+  if (key) throw new Error(`${host} cannot tell whether a job with a key waits or runs. Leave out key.`);
+}
+
+/** `most` is in bytes. */
+export function refuseOversize(text: string, most: number, host: string): void {
+  const { length } = new TextEncoder().encode(text);
+  if (length > most) throw new RangeError(`${host} takes a message of ${most} bytes at most, and this has ${length}.`);
+}
 
 /** The consumers whose retries go beyond what a host allows. */
 export function pastLimits({ consumers }: Work, host: string, most: { hours: number; attempts: number }): Fault[] {

@@ -3,10 +3,12 @@ import type { SQS } from "@aws-sdk/client-sqs";
 import type { Named } from "../define/definition.js";
 import type { Message } from "../message/message.js";
 import { within } from "../run/timers.js";
-import { ADD_TIMEOUT } from "./backend.js";
-import { bindingOf, secondsOf, type Env } from "./platform.js";
+import { ADD_TIMEOUT, type Placement, type Sender } from "./backend.js";
+import { bindingOf, refuseKey, refuseOversize, secondsOf, type Env } from "./platform.js";
 
 const LONGEST_DELAY = 15 * 60_000;
+/** In bytes. A queue may be set to take less. */
+const LARGEST_MESSAGE = 2 ** 20;
 /** The longest that SQS can keep a message. */
 export const RETENTION_DAYS = 14;
 
@@ -54,19 +56,33 @@ async function call(
 const textOf = (message: Message): string =>
   JSON.stringify(message).replace(/[\ufffe\uffff]/g, (sign) => `\\u${sign.charCodeAt(0).toString(16)}`);
 
-export async function sendMessage(env: Env, queue: Named, message: Message, delay: number): Promise<void> {
-  const QueueUrl = urlIn(env, queue);
-  if (!QueueUrl) throw new Error(noUrl(queue));
-  const isFifo = QueueUrl.endsWith(".fifo");
-  if (delay && isFifo) throw new RangeError("A FIFO queue cannot delay one job.");
+/** Throws unless the queue can take a job in this way. */
+function urlFor(env: Env, queue: Named, placement: Placement): string {
+  const { delay } = placement;
+  const url = urlIn(env, queue);
+  if (!url) throw new Error(noUrl(queue));
+  if (delay && url.endsWith(".fifo")) throw new RangeError("A FIFO queue cannot delay one job.");
   if (delay > LONGEST_DELAY) throw new RangeError(`SQS can delay a job by 15 minutes at most, not by ${delay} ms.`);
-  const placement = isFifo
-    ? { MessageGroupId: queue.name, MessageDeduplicationId: message.id }
-    : { DelaySeconds: secondsOf(delay) || undefined };
-  await call(QueueUrl, (sqs, options) =>
-    sqs.sendMessage({ QueueUrl, MessageBody: textOf(message), ...placement }, options),
-  );
+  refuseKey(placement, "SQS");
+  return url;
 }
+
+export const sqsSender = (env: Env): Sender => ({
+  check(queue, message, placement) {
+    urlFor(env, queue, placement);
+    refuseOversize(textOf(message), LARGEST_MESSAGE, "SQS");
+  },
+  async send(queue, message, placement) {
+    const QueueUrl = urlFor(env, queue, placement);
+    const order = QueueUrl.endsWith(".fifo")
+      ? { MessageGroupId: queue.name, MessageDeduplicationId: message.id }
+      : { DelaySeconds: secondsOf(placement.delay) || undefined };
+    await call(QueueUrl, (sqs, options) =>
+      sqs.sendMessage({ QueueUrl, MessageBody: textOf(message), ...order }, options),
+    );
+    return message.id;
+  },
+});
 
 /** Has a message that is being processed come again after `delay` milliseconds. */
 export async function postpone(QueueUrl: string, ReceiptHandle: string, delay: number): Promise<void> {

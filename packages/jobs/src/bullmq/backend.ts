@@ -1,5 +1,5 @@
 import { Queue, type WorkerOptions } from "bullmq";
-import { ADD_TIMEOUT, type Backend, type Stop } from "../backends/backend.js";
+import { ADD_TIMEOUT, type Backend, type Placement, type Stop } from "../backends/backend.js";
 import type { Named, Work } from "../define/definition.js";
 import type { Message } from "../message/message.js";
 import type { Runner } from "../run/runner.js";
@@ -10,28 +10,26 @@ import { repeatStrategy, Timetable } from "./timetable.js";
 import { consumerWorker, scheduleWorker } from "./workers.js";
 
 /** Adding and running have a connection each, so that the server serves one while this process works for the other. */
-export class BullMqBackend implements Backend {
-  readonly #connect: (purpose: Purpose) => Connection;
+export class BullMqBackend<Server extends Connection = Connection> implements Backend {
+  readonly #connect: (purpose: Purpose) => Server;
   readonly #stalledAfter: number;
   readonly #queues = new Map<string, Queue>();
-  #adding: Connection | undefined;
+  #adding: Server | undefined;
 
-  constructor(connect: (purpose: Purpose) => Connection, stalledAfter: number) {
+  constructor(connect: (purpose: Purpose) => Server, stalledAfter: number) {
     this.#connect = connect;
     this.#stalledAfter = stalledAfter;
   }
 
-  async send({ name }: Named, message: Message, delay: number): Promise<void> {
-    const connection = (this.#adding ??= this.#connect("add"));
-    const began = performance.now();
-    // The client would hold the command and send it whenever the server is back, long after `add` has rejected.
-    if (!connection.isReady && !(await connection.ready(ADD_TIMEOUT - PATIENCE)))
-      throw new Error(`${connection.server} cannot be reached.`, { cause: connection.outage });
-    const queue = this.#queues.get(name) ?? this.#queues.set(name, queueOn(connection, name)).get(name)!;
+  async send({ name }: Named, message: Message, { delay, key }: Placement): Promise<string> {
     // With an id of ours, a command that is sent again after a reconnection adds no second job.
-    const added = queue.add(name, message, { jobId: message.id, delay });
-    if (!(await within(Math.ceil(ADD_TIMEOUT - (performance.now() - began)), added)))
-      throw new Error(`${connection.server} did not confirm it within ${ADD_TIMEOUT} ms.`);
+    const options = { jobId: message.id, delay, ...(key && { deduplication: { id: key } }) };
+    const job = await this.#ask(name, (queue) => queue.add(name, this.storable(message), options));
+    return job.id!;
+  }
+
+  async findByKey({ name }: Named, key: string): Promise<string | undefined> {
+    return (await this.#ask(name, (queue) => queue.getDeduplicationJobId(key))) ?? undefined;
   }
 
   async run(work: Work, runner: Runner): Promise<Stop> {
@@ -42,15 +40,16 @@ export class BullMqBackend implements Backend {
       lockDuration: this.#stalledAfter,
       stalledInterval: this.#stalledAfter,
       // BullMQ would give up every job that a lost process held. The supervisor finds the one at fault.
-      maxStalledCount: Number.MAX_SAFE_INTEGER,
+      maxStalledCount: 2 ** 31 - 1,
       runRetryDelay: PATIENCE,
       removeOnComplete: { count: 0 },
     };
     const supervisor = new Supervisor(runner.log);
     const timetable = new Timetable(work, connection, (name) => queueOn(connection, name), runner.log);
+    const setup = { options, factory: connection.factory };
     const workers = [
-      ...work.consumers.map((consumer) => consumerWorker(consumer, runner, supervisor, options)),
-      ...timetable.entries.map((entry) => scheduleWorker(entry, runner, supervisor, options)),
+      ...work.consumers.map((consumer) => consumerWorker(consumer, runner, supervisor, setup)),
+      ...timetable.entries.map((entry) => scheduleWorker(entry, runner, supervisor, setup)),
     ];
     for (const worker of workers) worker.on("error", connection.report);
     await timetable.start(this.#stalledAfter);
@@ -66,17 +65,43 @@ export class BullMqBackend implements Backend {
         ...workers.map((worker) => worker.close(true)),
         ...timetable.entries.map(({ queue }) => queue.close()),
       ]);
-      connection.close();
+      await connection.close();
     };
   }
 
   async close(): Promise<void> {
     await this.#adding?.flush(PATIENCE);
     await Promise.all(Array.from(this.#queues.values(), (queue) => queue.close()));
-    this.#adding?.close();
+    await this.#adding?.close();
+  }
+
+  /** A message as the server can store it. */
+  protected storable(message: Message): Message | string {
+    return message;
+  }
+
+  protected get adding(): Server {
+    return (this.#adding ??= this.#connect("add"));
+  }
+
+  /** Rejects unless the server can be reached in time for an `add`. */
+  protected async reach(): Promise<void> {
+    const connection = this.adding;
+    if (!(await connection.ready(ADD_TIMEOUT - PATIENCE)))
+      throw new Error(`${connection.server} ${connection.fault ?? "cannot be reached."}`, { cause: connection.outage });
+  }
+
+  async #ask<Answer>(name: string, command: (queue: Queue) => Promise<Answer>): Promise<Answer> {
+    const connection = this.adding;
+    const began = performance.now();
+    // The client would hold the command and send it whenever the server is back, long after `add` has rejected.
+    if (!connection.isReady) await this.reach();
+    const answer = command(this.#queues.get(name) ?? this.#queues.set(name, queueOn(connection, name)).get(name)!);
+    if (await within(Math.ceil(ADD_TIMEOUT - (performance.now() - began)), answer)) return answer;
+    throw new Error(`${connection.server} did not confirm it within ${ADD_TIMEOUT} ms.`);
   }
 }
 
-function queueOn({ options, report }: Connection, name: string): Queue {
-  return new Queue(name, { ...options, settings: { repeatStrategy } }).on("error", report);
+function queueOn({ options, factory, report }: Connection, name: string): Queue {
+  return new Queue(name, { ...options, settings: { repeatStrategy } }, factory).on("error", report);
 }

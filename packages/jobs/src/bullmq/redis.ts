@@ -1,5 +1,6 @@
 // All that is Redis's own: ioredis's settings, outages and failovers. The other files here know only BullMQ.
 import { setImmediate as turn } from "node:timers/promises";
+import { createRedisBackend } from "bullmq";
 import { Redis, type RedisOptions } from "ioredis";
 import type { JobBackend } from "../backends/backend.js";
 import { requireCount } from "../define/numbers.js";
@@ -7,7 +8,7 @@ import { checkOptions } from "../define/options.js";
 import type { Log } from "../run/log.js";
 import { within } from "../run/timers.js";
 import { BullMqBackend } from "./backend.js";
-import type { Connection, Purpose } from "./connection.js";
+import { newsFilter, type Connection, type Purpose } from "./connection.js";
 
 /** Options of `bullmq`. */
 export interface BullMqOptions {
@@ -42,8 +43,6 @@ const RETRY_DELAY = 500;
 /** In seconds: how long Redis may owe an answer before its socket is dropped. An idle worker blocks for up to ten. */
 const LONGEST_SILENCE = 5;
 const LONGEST_BLOCK = 10;
-/** In milliseconds: an error that keeps coming is logged this often. */
-const REPEAT_AFTER = 60_000;
 
 /** A client that holds the given settings. One made here never connects. */
 function templateOf(given: BullMqOptions["connection"]): Redis {
@@ -89,6 +88,8 @@ function dropWhenSilent(client: Redis, seconds: number): NodeJS.Timeout {
 
 class RedisConnection implements Connection {
   readonly server = "Redis";
+  readonly namespace = "prefix";
+  readonly factory = createRedisBackend;
   readonly options: Connection["options"];
   outage: Error | undefined;
   readonly #client: Redis;
@@ -96,9 +97,7 @@ class RedisConnection implements Connection {
   readonly #purpose: string;
   readonly #waiting = new Set<() => void>();
   readonly #watchdogs: NodeJS.Timeout[] = [];
-  /** The errors that were logged lately, without what differs from job to job. */
-  readonly #logged = new Set<string>();
-  #loggedSince = -Infinity;
+  readonly #isNews = newsFilter();
   /** The answer that showed Redis to be a replica, until a primary is found. */
   #demotion: Error | undefined;
   #closed = false;
@@ -208,15 +207,6 @@ class RedisConnection implements Connection {
     if (this.outage) void this.#log.info({ backend: "bullmq" }, `Redis can be reached again ${this.#purpose}`);
     this.outage = this.#demotion = undefined;
     for (const proceed of this.#waiting) proceed();
-  }
-
-  #isNews({ message }: Error): boolean {
-    if (performance.now() - this.#loggedSince > REPEAT_AFTER) {
-      this.#logged.clear();
-      this.#loggedSince = performance.now();
-    }
-    const kind = message.replace(/\S*\d\S*/g, "");
-    return !this.#logged.has(kind) && Boolean(this.#logged.add(kind));
   }
 }
 

@@ -29,11 +29,14 @@ type History = Record<"crashes" | "cutOffs", number>;
 const CLEAN: History = { crashes: 0, cutOffs: 0 };
 const historyOf = ({ progress }: Job): History => ({ ...CLEAN, ...(typeof progress === "object" && progress) });
 
+/** PostgreSQL refuses a NUL and half a surrogate pair, and the failure would then never be recorded. */
+const storable = (text: string): string => text.replaceAll("\0", "\ufffd").replace(/\p{Surrogate}/gu, "\ufffd");
+
 /** BullMQ acts on an error's name and message, so it is given one of ours with the text and stack of the job's. */
 function toBullMqError(error: unknown, As: new (message: string) => Error): Error {
   const { name = "Error", message, stack } = Object(error) as Partial<Error>;
   const text = message ?? (typeof error === "string" ? error : "A non-Error was thrown.");
-  return Object.assign(new As(`${name}: ${text}`), stack && { stack });
+  return Object.assign(new As(storable(`${name}: ${text}`)), typeof stack === "string" && { stack: storable(stack) });
 }
 
 /** Runs the jobs of all the workers of one app, since a job that ends the process takes those of every queue along. */

@@ -98,7 +98,7 @@ export class Timetable {
     this.#contested.add(entry);
     await this.#log.info(
       { schedule: entry.schedules[0]!.id, own, other },
-      `Warning: ${labels.join(", ")} shares its schedule with another app on this ${this.#connection.server}, and each tick runs in only one of them. Unless that is another version of this app, give each app a prefix of its own`,
+      `Warning: ${labels.join(", ")} shares its schedule with another app on this ${this.#connection.server}, and each tick runs in only one of them. Unless that is another version of this app, give each app a ${this.#connection.namespace} of its own`,
     );
   }
 }

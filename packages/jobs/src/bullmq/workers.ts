@@ -4,7 +4,7 @@ import { Worker, type Job, type WorkerOptions } from "bullmq";
 import type { Consumer } from "../define/definition.js";
 import type { Outcome } from "../run/run.js";
 import type { Runner } from "../run/runner.js";
-import { PATIENCE } from "./connection.js";
+import { PATIENCE, type Connection } from "./connection.js";
 import type { Allowance, Supervisor } from "./supervisor.js";
 import type { Entry } from "./timetable.js";
 
@@ -12,6 +12,12 @@ import type { Entry } from "./timetable.js";
 const FOR_A_JOB: Allowance = { stalls: 2, crashes: 3, cutOffs: 5 };
 /** A tick is repeated only once, since the next tick will come anyway. */
 const FOR_A_TICK: Allowance = { stalls: 1, crashes: 1, cutOffs: 2 };
+
+/** What all the workers of an app are made with. */
+interface WorkerSetup {
+  readonly options: WorkerOptions;
+  readonly factory: Connection["factory"];
+}
 
 /** Waits after a refusal, such as that of a server whose disk is full. BullMQ's own worker would ask again at once. */
 class PatientWorker extends Worker {
@@ -27,7 +33,7 @@ export function consumerWorker(
   consumer: Consumer,
   runner: Runner,
   supervisor: Supervisor,
-  options: WorkerOptions,
+  { options, factory }: WorkerSetup,
 ): Worker {
   const { queue, label, concurrency } = consumer;
   const describe = (id: string | undefined): string => `Job ${id} of "${queue.name}" in ${label}`;
@@ -38,7 +44,7 @@ export function consumerWorker(
       describe: () => describe(job.id),
       run: () => runner.consume(consumer, job.data, job.attemptsMade + 1),
     });
-  return new PatientWorker(queue.name, process, { ...options, concurrency }).on(
+  return new PatientWorker(queue.name, process, { ...options, concurrency }, factory).on(
     "stalled",
     (id) => void runner.log.info({ id }, `${describe(id)} has lost its process, and goes back to its queue`),
   );
@@ -48,7 +54,7 @@ export function scheduleWorker(
   { schedules, queue }: Entry,
   runner: Runner,
   supervisor: Supervisor,
-  options: WorkerOptions,
+  { options, factory }: WorkerSetup,
 ): Worker {
   const tick = async (scheduledAt: Date): Promise<Outcome> => {
     const outcomes = await Promise.all(schedules.map((schedule) => runner.tick(schedule, scheduledAt)));
@@ -64,5 +70,5 @@ export function scheduleWorker(
     });
   };
   // With a place to spare, a tick that comes while the one before runs is skipped rather than left to wait.
-  return new PatientWorker(queue.name, process, { ...options, concurrency: schedules.length + 1 });
+  return new PatientWorker(queue.name, process, { ...options, concurrency: schedules.length + 1 }, factory);
 }

@@ -1,9 +1,10 @@
-import type { ModuleHooks, Run } from "@di-http/http";
+import type { JobMethod, ModuleHooks, Run } from "@di-http/http";
 import { validateBounded } from "@di-http/schema/internal";
 import { retryDelay, type Consumer, type Job, type Schedule, type Tick } from "../define/definition.js";
 import { misfit } from "../define/misfit.js";
 import { dataOf, headersOf, readMessage, UnfitMessageError, type Message } from "../message/message.js";
 import type { Log } from "./log.js";
+import { LongRuns } from "./long-runs.js";
 import { DONE, INTERRUPTED, type Outcome } from "./run.js";
 import { within } from "./timers.js";
 
@@ -18,6 +19,8 @@ export interface RunnerOptions {
   readonly system: string;
   /** The schedules with a tick under way in this process, each with the time at which that began. */
   readonly ticking: Map<Schedule, number>;
+  /** The process goes on between jobs, so no host ends a job that hangs. */
+  readonly isLasting: boolean;
 }
 
 /** One job or tick under way. */
@@ -37,12 +40,14 @@ type Judge = (error: unknown) => [outcome: Outcome, line: string];
 export class Runner {
   readonly log: Log;
   readonly #options: RunnerOptions;
+  readonly #longRuns: LongRuns | undefined;
   readonly #running = new Set<Attempt>();
   #stopping = false;
 
   constructor(options: RunnerOptions) {
     this.log = options.log;
     this.#options = options;
+    this.#longRuns = options.isLasting ? new LongRuns(options.log) : undefined;
   }
 
   /** One attempt at a stored message. */
@@ -82,7 +87,7 @@ export class Runner {
     };
     const { createRun, system } = this.#options;
     const received = { system, destination: queue.name, id, headers: headersOf(message) };
-    return this.#start(createRun({ job: method, message: received }), work, judge);
+    return this.#start(createRun({ job: method, message: received }), method, work, judge);
   }
 
   /**
@@ -102,6 +107,7 @@ export class Runner {
     ticking.set(schedule, Date.now());
     const outcome = await this.#start(
       createRun({ kind: "tick", job: method }),
+      method,
       (run) => method.call(run, { scheduledAt, signal: run.signal } satisfies Tick),
       (error) => [{ kind: "failed", error }, `The tick of ${scheduledAt.toISOString()} failed in ${label}`],
     );
@@ -112,6 +118,7 @@ export class Runner {
   /** Starts nothing more, and waits for what runs. At the deadline it aborts that, and soon after gives it up. */
   async stop(deadline: number): Promise<void> {
     this.#stopping = true;
+    this.#longRuns?.stop();
     const ended = Promise.all(Array.from(this.#running, ({ outcome }) => outcome));
     if (await within(deadline, ended)) return;
     const cutOff = this.#running.size;
@@ -124,10 +131,11 @@ export class Runner {
     await this.log.info({ cutOff }, "Jobs were still running at the deadline, and have been aborted");
   }
 
-  #start(run: Attempt["run"], work: (run: Run) => unknown, judge: Judge): Promise<Outcome> {
+  #start(run: Attempt["run"], { timeout }: JobMethod, work: (run: Run) => unknown, judge: Judge): Promise<Outcome> {
     let end!: Attempt["end"];
     const attempt = { run, outcome: new Promise<Outcome>((resolve) => (end = resolve)), end, isCutOff: false };
     this.#running.add(attempt);
+    if (timeout === undefined) this.#longRuns?.add(run);
 
     let failure = INTERRUPTED;
     // From here the log can use the run's scope, which is disposed by the time that `start` rejects.
@@ -139,6 +147,7 @@ export class Runner {
     });
     const finish = (outcome: Outcome): void => {
       this.#running.delete(attempt);
+      this.#longRuns?.delete(run);
       end(outcome);
     };
     run.start(work).then(

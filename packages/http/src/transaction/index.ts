@@ -1,0 +1,2 @@
+export { transaction, type Transaction, type TransactionOptions } from "./transaction.js";
+export { afterCommit } from "./context.js";

@@ -1,0 +1,1 @@
+export { postgres, type PostgresOptions } from "./backend.js";
