@@ -1,5 +1,5 @@
 import { ParserError, type Catcher, type RouteSchemaOptions } from "@di-http/http";
-import { definitionOf } from "@di-http/http/internal";
+import { definitionOf, isLimited } from "@di-http/http/internal";
 import { JSON_TYPE, PROBLEM } from "./media-types.js";
 import type { Endpoint } from "../routes/endpoints.js";
 import { distinct, object, union } from "../schema/json-schema.js";
@@ -8,6 +8,7 @@ import type { Context } from "./context.js";
 import { invalidExample, withExample, type ProblemExample } from "./problem.js";
 import { bodiesOf } from "./request-body.js";
 import { contentOf, type Responses } from "./responses.js";
+import { roleListsOf } from "./security.js";
 
 /** The refusals that only some routes can give. */
 const CONDITIONAL = new Set([400, 401, 403, 413, 415]);
@@ -23,15 +24,22 @@ function refusalsOf(endpoint: Endpoint): Responses {
     const headers = { "WWW-Authenticate": { schema: { type: "string" } } };
     refusals[401] = { description: "The credentials are missing or wrong", headers };
   }
-  if (route.roles?.length) {
+  const roles = [...new Set(roleListsOf(route).map((anyOf) => `the role ${anyOf.join(" or ")}`))];
+  if (roles.length) {
     const policy = route.authorize?.length ? ", and the request must be allowed" : "";
-    refusals[403] = { description: `The caller needs the role ${route.roles.join(" or ")}${policy}` };
+    refusals[403] = { description: `The caller needs ${roles.join(", and ")}${policy}` };
   } else if (route.authorize?.length) refusals[403] = { description: "The request is not allowed" };
   if (hasBody) {
     refusals[413] = { description: "The body is too large" };
     refusals[415] = { description: "The body's media type or encoding is not supported" };
   }
   return refusals;
+}
+
+/** The answer at an endpoint's deadline, if it has one. */
+function timeoutOf({ route, options, isTyped }: Endpoint): Responses {
+  const timeout = route.timeout ?? options.timeout;
+  return isTyped || !isLimited(timeout) ? {} : { 503: { description: `The request took longer than ${timeout} ms` } };
 }
 
 /** The statuses that a route describes in words alone, which stand for errors that its handler throws. */
@@ -109,7 +117,7 @@ export function errorsOf(endpoint: Endpoint, context: Context): { responses: Res
     }
   }
   const other = either(...answers, standard, passesErrorsOn || unknown.length ? ANY_CONTENT : undefined);
-  const thrown = thrownBy(endpoint);
+  const thrown = { ...timeoutOf(endpoint), ...thrownBy(endpoint) };
   for (const [status, response] of Object.entries(thrown)) responses[status] ??= { ...response, content: other };
 
   function exampleOf(status: string): ProblemExample | undefined {

@@ -22,8 +22,9 @@ function ownPath({ tokens, options }: Endpoint): string {
   }
 }
 
-/** The tag of a route whose controller has no title: the first word of its path. */
+/** The tag of a route whose controller has no title: its module's name, or else the first word of its path. */
 export function defaultTagOf(endpoint: Endpoint): string | undefined {
+  if (endpoint.route.module) return endpoint.route.module;
   const segments = ownPath(endpoint).split("/");
   return segments.find(
     (segment) => /^[^{]+$/.test(segment) && segment !== endpoint.route.version && !/^(api|v\d+)$/.test(segment),

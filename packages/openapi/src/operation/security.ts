@@ -1,9 +1,25 @@
-import type { Authenticator } from "@di-http/http";
+import type { Authenticator, RouteDefinition } from "@di-http/http";
 import type { Served } from "../routes/source.js";
 import { Names } from "../schema/definitions.js";
 
 type Scheme = Readonly<Record<string, unknown>>;
 type Requirement = Record<string, string[]>;
+
+/** The lists of roles that a route and its modules ask for, outermost first. A caller needs one role from each. */
+export const roleListsOf = ({ outerRoles = [], roles = [] }: RouteDefinition): (readonly string[])[] =>
+  [...outerRoles, roles].filter((anyOf) => anyOf.length);
+
+/** Each smallest set of roles that admits a caller, since a requirement needs all the roles that it lists. */
+function sufficientRoles(route: RouteDefinition): string[][] {
+  const sets = roleListsOf(route).reduce<string[][]>(
+    (found, anyOf) => found.flatMap((set) => anyOf.map((role) => (set.includes(role) ? set : [...set, role]))),
+    [[]],
+  );
+  const covers = (set: string[], other: string[]): boolean => other.every((role) => set.includes(role));
+  return sets.filter(
+    (set, at) => !sets.some((other, index) => covers(set, other) && (other.length < set.length || index < at)),
+  );
+}
 
 /** The security schemes that a document's operations use. */
 export class SecuritySchemes {
@@ -17,11 +33,10 @@ export class SecuritySchemes {
 
   /** The ways to be admitted to a route, any one of which is enough. */
   requirementsOf({ route, options: { auth } }: Served): Requirement[] | undefined {
+    if (auth && !Array.isArray(auth)) throw new TypeError("The app's auth must be a list, such as [bearerJwt(...)].");
     if (!auth?.length) return undefined;
-    const names = [...new Set(auth.map((authenticator, at) => this.#nameOf(authenticator, at)))];
-    // A requirement needs all the roles it lists, and a route any one.
-    const roles = route.roles?.length ? route.roles.map((role) => [role]) : [[]];
-    const ways = names.flatMap((name) => roles.map((role) => ({ [name]: [...role] })));
+    const names = [...new Set(auth.map((authenticator: Authenticator, at) => this.#nameOf(authenticator, at)))];
+    const ways = names.flatMap((name) => sufficientRoles(route).map((roles) => ({ [name]: roles })));
     return route.public ? [{}, ...ways] : ways;
   }
 

@@ -1,9 +1,9 @@
 import { contextOf, route, type App, type HttpRequest, type Middleware, type RouteDefinition } from "@di-http/http";
-import { applicationOf, joinPaths } from "@di-http/http/internal";
+import { joinPaths } from "@di-http/http/internal";
 import { loadOpenAPI } from "../document/generate.js";
 import { checkDocumentOptions } from "../document/options.js";
 import type { OpenAPIDocument, OpenAPIOptions } from "../document/types.js";
-import { assetFiles, jsonFile, pageFile, yamlFile } from "./files.js";
+import { assetFiles, jsonFile, pageFile, segmentsOf, yamlFile } from "./files.js";
 
 export interface DocsOptions extends OpenAPIOptions {
   /** Of the page. `/docs` by default. */
@@ -22,14 +22,18 @@ export interface DocsOptions extends OpenAPIOptions {
   use?: readonly Middleware[];
 }
 
+/** What the app and its modules have put before a route's own `path`, with the request's values for any parameters. */
+function prefixOf(request: HttpRequest, path: string): string {
+  const { url, route } = contextOf(request);
+  const asked = segmentsOf(url.pathname);
+  const [whole, own] = [segmentsOf(route!.path as string).length, segmentsOf(path).length];
+  return asked.slice(Math.max(0, asked.length - whole), asked.length - own).join("/");
+}
+
 /** Says where the API is, when a host has mounted it under a path that the app knows nothing of. */
 function withServer(document: OpenAPIDocument, request: HttpRequest): OpenAPIDocument {
   const { url, route } = contextOf(request);
-  const depthOf = (path: string): number => path.split("/").filter(Boolean).length;
-  const mount = url.pathname
-    .split("/")
-    .filter(Boolean)
-    .slice(0, -depthOf(route!.path as string));
+  const mount = segmentsOf(url.pathname).slice(0, -segmentsOf(route!.path as string).length);
   const { openapi, info, ...rest } = document;
   return mount.length && !document.servers
     ? { openapi, info, servers: [{ url: `/${mount.join("/")}` }], ...rest }
@@ -54,7 +58,7 @@ export function docs(options: DocsOptions = {}): RouteDefinition[] {
   }
 
   function page(request: HttpRequest): unknown {
-    const { prefix } = applicationOf(contextOf(request).app).options;
+    const prefix = prefixOf(request, path);
     return pageFile(request, {
       title: options.title ?? "API",
       path: joinPaths(prefix, path),

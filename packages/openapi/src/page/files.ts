@@ -35,7 +35,7 @@ export interface PageOptions {
   readonly assetsUrl?: string | undefined;
 }
 
-const segmentsOf = (path: string): string[] => path.split("/").filter(Boolean);
+export const segmentsOf = (path: string): string[] => path.split("/").filter(Boolean);
 
 /** The page. Its links are relative, so that it works under any mount path, stage or proxy. */
 export function pageFile(request: object, { title, path, documentPath, assetsUrl }: PageOptions): ResponseEntity {
