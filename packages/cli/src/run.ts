@@ -6,14 +6,25 @@ import { generate } from "./commands/generate.js";
 import { graph } from "./commands/graph.js";
 import { jobs } from "./commands/jobs.js";
 import { routes } from "./commands/routes.js";
+import { runScript } from "./commands/run.js";
 import { serve } from "./commands/serve.js";
 import { UsageFailure } from "./failure.js";
-import { SOURCE_FLAGS, type Command, type SourceValues } from "./command-line/command.js";
+import { flagsOf, type Command, type SourceValues } from "./command-line/command.js";
 import { helpFor, overview } from "./command-line/help.js";
-import { parseFlags } from "./command-line/parse.js";
+import { parseFlags, splitOperands } from "./command-line/parse.js";
 import { suggestion } from "./command-line/suggest.js";
 
-const COMMANDS: Readonly<Record<string, Command>> = { generate, contract, routes, jobs, graph, check, serve, build };
+const COMMANDS: Readonly<Record<string, Command>> = {
+  generate,
+  contract,
+  routes,
+  jobs,
+  graph,
+  check,
+  serve,
+  run: runScript,
+  build,
+};
 
 function commandNamed(name: string): Command {
   if (Object.hasOwn(COMMANDS, name)) return COMMANDS[name]!;
@@ -31,6 +42,8 @@ export async function run([name, ...args]: string[]): Promise<void> {
     return console.log(args[0] ? helpFor(args[0], commandNamed(args[0])) : overview(COMMANDS));
 
   const command = commandNamed(name);
-  if (args.includes("--help") || args.includes("-h")) return console.log(helpFor(name, command));
-  await command.run(parseFlags(args, { ...command.flags, ...SOURCE_FLAGS, help: { help: "" } }) as SourceValues);
+  const flags = { ...flagsOf(command), help: { help: "" } };
+  const [own, operands] = command.operands ? splitOperands(args, flags) : [args, []];
+  if (own.includes("--help") || own.includes("-h")) return console.log(helpFor(name, command));
+  await command.run(parseFlags(own, flags) as SourceValues, operands);
 }

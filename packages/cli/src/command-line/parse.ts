@@ -20,18 +20,28 @@ function valueOf(name: string, flag: Flag, value: string | undefined, inline: bo
   return value;
 }
 
-/** Bare arguments join `--controllers`, so that a glob expanded by the shell works. */
-export function parseFlags(args: string[], flags: Flags): Record<string, unknown> {
+function tokensOf(args: string[], flags: Flags): NonNullable<ReturnType<typeof parseArgs>["tokens"]> {
   const options = Object.fromEntries(
     Object.entries(flags).map(([name, flag]) => [
       name,
       { type: takesValue(flag) ? "string" : "boolean", ...(flag.short && { short: flag.short }) } as const,
     ]),
   );
+  return parseArgs({ args, options, strict: false, tokens: true }).tokens;
+}
+
+/** Parts a command's own flags from the first bare argument and all that follows it, flags included. */
+export function splitOperands(args: string[], flags: Flags): [own: string[], operands: string[]] {
+  const at = tokensOf(args, flags).find(({ kind }) => kind === "positional")?.index ?? args.length;
+  return [args.slice(0, at), args.slice(at)];
+}
+
+/** Bare arguments join `--controllers`, so that a glob expanded by the shell works. */
+export function parseFlags(args: string[], flags: Flags): Record<string, unknown> {
   const values: Record<string, unknown> = {};
   const append = (name: string, value: unknown): unknown => ((values[name] ??= []) as unknown[]).push(value);
 
-  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
+  for (const token of tokensOf(args, flags)) {
     if (token.kind === "positional") append("controllers", token.value);
     if (token.kind !== "option") continue;
     const { name, rawName } = token;

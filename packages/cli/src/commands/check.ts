@@ -3,7 +3,7 @@ import { compare } from "../compare/compare.js";
 import type { Difference } from "../compare/difference.js";
 import { compileProgram } from "../compile/program.js";
 import { count, Failure, warn, warned } from "../failure.js";
-import { inspect } from "../inspect/inspect.js";
+import { inspect, type Report } from "../inspect/inspect.js";
 import type { Document } from "../openapi/model.js";
 import { tsconfigWarnings } from "../project/tsconfig.js";
 
@@ -37,6 +37,17 @@ function holdTo(contract: Document, name: string, document: Document): string | 
   return undefined;
 }
 
+function whatWasChecked({
+  routes,
+  providers,
+  modules,
+  hasJobs,
+}: Pick<Report, "routes" | "providers" | "modules" | "hasJobs">): string {
+  if (providers) return count(providers, "provider");
+  if (modules && !routes.length && !hasJobs) return count(modules, "module");
+  return `${count(routes.length, "route")}${hasJobs ? " and the jobs" : ""}`;
+}
+
 export const check = command({
   summary: "Report every wiring fault, and every difference from a contract",
   flags: {
@@ -55,17 +66,15 @@ export const check = command({
     const contract = against === undefined ? undefined : readContract(against);
     const program = await compileProgram(values);
     for (const warning of tsconfigWarnings(program.files, values.tsconfig)) warn(warning);
-    const { routes, providers, hasJobs, problems, document } = await inspect(program, values, {
+    const report = await inspect(program, values, {
       problems: { target: values.target, bindings: true },
       advice: true,
       document: contract && { withHidden: true },
     });
 
+    const { problems, document } = report;
     for (const { kind, message } of problems) console.log(`${kind}: ${message}`);
-    const checked = providers
-      ? count(providers, "provider")
-      : `${count(routes.length, "route")}${hasJobs ? " and the jobs" : ""}`;
-    if (!problems.length) console.log(`The wiring of ${checked} is sound.`);
+    if (!problems.length) console.log(`The wiring of ${whatWasChecked(report)} is sound.`);
     const reasons = [
       problems.length && `${count(problems.length, "fault")} would stop the app from starting.`,
       contract && holdTo(contract, against!, link(document)),

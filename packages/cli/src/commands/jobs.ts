@@ -3,7 +3,7 @@ import { compileProgram } from "../compile/program.js";
 import { Failure } from "../failure.js";
 import { inspect } from "../inspect/inspect.js";
 import type { JobsReport, QueueRow } from "../inspect/jobs.js";
-import { table } from "../report/table.js";
+import { moduleTable } from "../report/table.js";
 
 const HOSTS = { wrangler: "worker", sam: "lambda" } as const;
 
@@ -18,25 +18,14 @@ function cellsOf({ name, isAddedTo, consumer }: QueueRow): string[] {
 }
 
 function listing({ queues, schedules }: JobsReport): string {
-  const tables = [
-    [["QUEUE", "ADDED TO", "CONSUMER", "CONCURRENCY", "ATTEMPTS", "BACKOFF"], ...queues.map(cellsOf)],
-    [
-      ["SCHEDULE", "TIME ZONE", "HANDLER"],
-      ...schedules.map(({ cron, timeZone, handler }) => [cron, timeZone, handler]),
-    ],
-  ];
-  return tables
-    .filter((rows) => rows.length > 1)
-    .map(table)
+  return [
+    queues.length &&
+      moduleTable(["QUEUE", "ADDED TO", "CONSUMER", "CONCURRENCY", "ATTEMPTS", "BACKOFF"], queues, cellsOf),
+    schedules.length &&
+      moduleTable(["SCHEDULE", "TIME ZONE", "HANDLER"], schedules, (row) => [row.cron, row.timeZone, row.handler]),
+  ]
+    .filter(Boolean)
     .join("\n\n");
-}
-
-/** On standard error, since the configuration is usually sent to a file. */
-async function printWarnings({ queues }: JobsReport, format: keyof typeof HOSTS): Promise<void> {
-  const { cloudflare, lambda } = await import("@di-http/jobs/internal");
-  const consumed = queues.flatMap(({ name, consumer }) => (consumer ? { name, ...consumer } : []));
-  for (const [where, reason] of (format === "sam" ? lambda : cloudflare).warnings(consumed))
-    console.error(`warning: ${where}: ${reason}`);
 }
 
 export const jobs = command({
@@ -49,7 +38,6 @@ export const jobs = command({
     });
     if (!found.queues.length && !found.schedules.length)
       throw new Failure("Found no queue and no schedule. List the classes with @Consume or @Cron in createApp's jobs.");
-    if (format) await printWarnings(found, format);
     if (!format) console.log(listing(found));
     else if (format === "wrangler") console.log(JSON.stringify(found.configuration, undefined, 2));
     else console.log((await import("yaml")).stringify(found.configuration, SAM_YAML).trimEnd());

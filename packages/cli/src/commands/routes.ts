@@ -2,11 +2,17 @@ import { command } from "../command-line/command.js";
 import { compileProgram } from "../compile/program.js";
 import { inspect } from "../inspect/inspect.js";
 import type { RouteRow } from "../inspect/routes.js";
-import { table } from "../report/table.js";
+import { moduleTable } from "../report/table.js";
 
-function cellsOf({ method, path, access, roles, policies, handler, version, hidden }: RouteRow): string[] {
+function whoMayCall({ access, roles, outerRoles = [] }: RouteRow): string {
+  if (access !== "roles") return access === "unknown" ? "-" : access;
+  return [...new Set([...outerRoles, roles].map((anyOf) => `role ${anyOf.join(" or ")}`))].join(", and ");
+}
+
+function cellsOf(row: RouteRow): string[] {
+  const { method, path, policies, handler, version, hidden } = row;
   const notes = [version && `version ${version}`, hidden && "hidden"].filter(Boolean).join(", ");
-  const who = access === "roles" ? `role ${roles.join(" or ")}` : access === "unknown" ? "-" : access;
+  const who = whoMayCall(row);
   return [
     method,
     path,
@@ -23,7 +29,7 @@ export const routes = command({
     console.log(
       values.json
         ? JSON.stringify(rows, undefined, 2)
-        : table([["METHOD", "PATH", "ACCESS", "HANDLER"], ...rows.map(cellsOf)]),
+        : moduleTable(["METHOD", "PATH", "ACCESS", "HANDLER"], rows, cellsOf),
     );
   },
 });

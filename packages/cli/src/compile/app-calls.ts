@@ -1,8 +1,9 @@
 // A function such as `makeApp` may never run while the program loads. Its app's auth must not be lost for that, so the
 // calls of the imported `createApp` are found in the bundle's syntax.
+import { pathToFileURL } from "node:url";
 import { parse, type AnyNode, type CallExpression } from "acorn";
 import { ancestor } from "acorn-walk";
-import { isKeepingApps } from "./created-apps.js";
+import type { Program } from "./program.js";
 
 /** A value given to a name, and the part of the bundle in which the name means it. */
 interface Definition {
@@ -14,14 +15,20 @@ interface Definition {
 const nameOf = (node: AnyNode): unknown =>
   node.type === "Identifier" ? node.name : node.type === "Literal" ? node.value : undefined;
 
-const isLibrary = (path: AnyNode | undefined): boolean => path?.type === "Literal" && isKeepingApps(String(path.value));
+const EXPORTERS = new Set(["@di-http/http", "@di-http/express"]);
 
 /** A bundle's calls and definitions. esbuild lets no local name shadow a top-level one. */
 class Syntax {
   readonly calls: CallExpression[] = [];
   readonly #definitions: Definition[] = [];
 
-  constructor(code: string) {
+  /** The paths and URLs by which the bundle imports `createApp`. */
+  readonly #exporters: readonly unknown[];
+
+  constructor(code: string, libraries: Program["libraries"]) {
+    const files = Object.keys(libraries).filter((file) => EXPORTERS.has(libraries[file]!));
+    this.#exporters = files.flatMap((file) => [file, pathToFileURL(file).href]);
+    const isLibrary = (path: AnyNode): boolean => this.#isLibrary(path);
     const program = parse(code, { ecmaVersion: "latest", sourceType: "module" });
     const define = (target: AnyNode, value: AnyNode, scope: AnyNode = program): void => {
       if (target.type === "Identifier") this.#definitions.push({ name: target.name, value, scope });
@@ -54,6 +61,10 @@ class Syntax {
     );
   }
 
+  #isLibrary(path: AnyNode | undefined): boolean {
+    return path?.type === "Literal" && this.#exporters.includes(path.value);
+  }
+
   #isModule(node: AnyNode): boolean {
     return this.#may(
       node,
@@ -61,8 +72,8 @@ class Syntax {
         value.type === "ImportNamespaceSpecifier" ||
         (value.type === "AwaitExpression" &&
           value.argument.type === "ImportExpression" &&
-          isLibrary(value.argument.source)) ||
-        (value.type === "CallExpression" && isLibrary(value.arguments[0])),
+          this.#isLibrary(value.argument.source)) ||
+        (value.type === "CallExpression" && this.#isLibrary(value.arguments[0])),
     );
   }
 
@@ -76,23 +87,31 @@ class Syntax {
     );
   }
 
-  hasAuth(options: AnyNode, seen: readonly AnyNode[] = []): boolean {
+  hasOption(name: string, options: AnyNode, seen: readonly AnyNode[] = []): boolean {
     return this.#may(
       options,
       (value) =>
         value.type === "ObjectExpression" &&
         !seen.includes(value) &&
         value.properties.some((part) =>
-          part.type === "SpreadElement" ? this.hasAuth(part.argument, [...seen, value]) : nameOf(part.key) === "auth",
+          part.type === "SpreadElement"
+            ? this.hasOption(name, part.argument, [...seen, value])
+            : nameOf(part.key) === name,
         ),
     );
   }
 }
 
-/** Each call of di-http's `createApp`, and whether its options are sure to have `auth`. */
-export function createAppCalls(code: string): { hasAuth: boolean }[] {
-  const syntax = new Syntax(code);
+/** Each call of di-http's `createApp`, and whether its options are sure to have `auth` and `modules`. */
+export function createAppCalls(
+  code: string,
+  libraries: Program["libraries"],
+): { hasAuth: boolean; hasModules: boolean }[] {
+  const syntax = new Syntax(code, libraries);
   return syntax.calls
     .filter(({ callee }) => syntax.isCreateApp(callee))
-    .map(({ arguments: [options] }) => ({ hasAuth: !!options && syntax.hasAuth(options) }));
+    .map(({ arguments: [options] }) => ({
+      hasAuth: !!options && syntax.hasOption("auth", options),
+      hasModules: !!options && syntax.hasOption("modules", options),
+    }));
 }

@@ -10,7 +10,6 @@ import { Failure } from "../failure.js";
 import { envFile, readEnvFile } from "../project/env.js";
 import { metadataPlugin } from "../project/metadata.js";
 import { cloudflarePlugin } from "./cloudflare.js";
-import { keepingApps } from "./created-apps.js";
 import { commonOptions, rethrow } from "./options.js";
 import { packagesPlugin } from "./packages.js";
 import { SCRIPT } from "../project/precompile.js";
@@ -59,8 +58,8 @@ function entryPlugin(program: Program, patterns: readonly string[] | undefined):
   };
 }
 
-/** Code that reads a file beside its own must find it, wherever the bundle is. */
-function placesPlugin(): Plugin {
+/** Code that reads a file beside its own must find it, wherever the bundle is. The `main` file is told that it is that. */
+function placesPlugin(main: string | undefined): Plugin {
   return {
     name: "di-http-places",
     setup(build) {
@@ -72,6 +71,7 @@ function placesPlugin(): Plugin {
           "import.meta.url": url,
           "import.meta.dirname": folder,
           "import.meta.filename": file,
+          ...(path === main && { "import.meta.main": "true" }),
           __dirname: folder,
           __filename: file,
         });
@@ -95,7 +95,10 @@ function injectionsPlugin({ bundle }: Program): Plugin {
 }
 
 /** A program, and the options with which esbuild fills it in. Its bundle is removed when this process exits. */
-export async function prepareProgram(values: SourceValues): Promise<{ program: Program; options: BuildOptions }> {
+export async function prepareProgram(
+  values: SourceValues,
+  asScript = false,
+): Promise<{ program: Program; options: BuildOptions }> {
   const { files } = await findSources(values.controllers);
   const folder = temporaryFolder(dirname(files[0]!));
   process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
@@ -118,9 +121,9 @@ export async function prepareProgram(values: SourceValues): Promise<{ program: P
       cloudflarePlugin(),
       packagesPlugin((specifier, file) => {
         program.libraries[file] = specifier;
-        return keepingApps(specifier, file, program.bundle);
+        return file;
       }),
-      placesPlugin(),
+      placesPlugin(asScript ? files[0] : undefined),
       metadataPlugin(),
       injectionsPlugin(program),
     ],
@@ -129,8 +132,11 @@ export async function prepareProgram(values: SourceValues): Promise<{ program: P
 }
 
 /** `inputs` has every file of the user's that went into the bundle, imported ones included. */
-export async function compileProgram(values: SourceValues): Promise<Program & { readonly inputs: string[] }> {
-  const { program, options } = await prepareProgram(values);
+export async function compileProgram(
+  values: SourceValues,
+  asScript = false,
+): Promise<Program & { readonly inputs: string[] }> {
+  const { program, options } = await prepareProgram(values, asScript);
   const { metafile } = await build({ ...options, metafile: true }).catch(rethrow);
   return { ...program, inputs: Object.keys(metafile.inputs).map((input) => resolve(input)) };
 }

@@ -36,18 +36,27 @@ const WORKER: BuildOptions = {
   plugins: [builtins, adapters],
 };
 
+const REQUIRE = 'const require = process.getBuiltinModule("module").createRequire(import.meta.url);';
+
+/** Such an error's message lists every fault. Node would bury it under a line of the bundle, a stack and its fields. */
+const PLAIN_STARTUP_ERRORS = `process.on("uncaughtExceptionMonitor", (error) => {
+  if (!["STARTUP_FAILED", "INVALID_CONFIG"].includes(error?.code) || process.listenerCount("uncaughtException")) return;
+  console.error(error.message);
+  process.exit(1);
+});`;
+
 /** CommonJS packages such as Express expect `require` and `__dirname`, which an ES module lacks. */
 const NODE: BuildOptions = {
   platform: "node",
   target: "node20",
-  banner: { js: 'const require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
+  banner: { js: REQUIRE },
   define: { __dirname: "import.meta.dirname", __filename: "import.meta.filename" },
   loader: { ".node": "copy" },
   plugins: [adapters],
 };
 
 export const TARGETS: Record<Target, { readonly output: string; readonly options: BuildOptions }> = {
-  node: { output: "server.mjs", options: NODE },
+  node: { output: "server.mjs", options: { ...NODE, banner: { js: `${REQUIRE}\n${PLAIN_STARTUP_ERRORS}` } } },
   worker: { output: "worker.mjs", options: WORKER },
   lambda: { output: "lambda.mjs", options: NODE },
 };

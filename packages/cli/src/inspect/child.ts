@@ -3,7 +3,6 @@ import { once } from "node:events";
 import { setImmediate as tick, setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
 import { warnings } from "@di-http/core/internal";
-import { createdApps } from "../compile/created-apps.js";
 import { Failure, shown } from "../failure.js";
 import { Halt, importFiles, Trace } from "../load/trace.js";
 import { declareInjectCalls } from "../load/injections.js";
@@ -13,6 +12,7 @@ import { documentOf } from "./document.js";
 import { entryFacts } from "./entry.js";
 import type { Answer, Job, Report } from "./inspect.js";
 import { jobsReport } from "./jobs.js";
+import { modulesIn } from "./modules.js";
 import { providersOf } from "./containers.js";
 import { routeRows } from "./routes.js";
 import { hasJobs, subjectOf } from "./subject.js";
@@ -51,7 +51,6 @@ async function load(): Promise<boolean> {
   const grace = (): Promise<void> => sleep(GRACE, undefined, { ref: false });
   await restrain(program, trace, onListen);
   await declareInjectCalls(program);
-  createdApps();
 
   const imported = importFiles(program, trace, (question.entry ?? "node") === "node").then(() => true);
   // A server may wait for ever once it listens.
@@ -64,7 +63,7 @@ async function load(): Promise<boolean> {
 }
 
 async function report(settled: boolean): Promise<Report> {
-  const needs = question.document ? "routes" : question.advice || question.graph ? "nothing" : "routes or jobs";
+  const needs = question.document ? "routes" : question.advice || question.graph ? "nothing" : "routes or work";
   const subject = await subjectOf(program, trace, app, needs);
   if (subject.emptiness) warn(subject.emptiness);
   if (subject.isRegistry && !settled)
@@ -72,15 +71,14 @@ async function report(settled: boolean): Promise<Report> {
       "The code was still busy and had served no app, so every controller is described. If it makes an app, export it.",
     );
   else if (subject.hiddenApp && !question.entry)
-    warn(
-      "The code calls createApp() but exports no app, so nothing is known of its auth, middleware or jobs. Export it.",
-    );
+    warn(`${subject.hiddenApp.cause}, so nothing is known of its auth, middleware or jobs. Export it.`);
   if (question.advice) [...unlistedControllers(subject, trace), ...unlistedJobs(subject, trace)].forEach(warn);
   return {
     routes: routeRows(subject),
     providers: subject.containers.flatMap(providersOf).length,
     problems: question.problems ? problemsOf(subject, program, warn, question.problems) : undefined,
     jobs: question.jobs && jobsReport(subject, question.jobs.host),
+    modules: subject.parts.flatMap(({ app }) => modulesIn(app.options)).length,
     hasJobs: subject.parts.some(hasJobs),
     graph: question.graph && graphOf(subject, program, warn),
     document: question.document && (await documentOf(subject, program, question.document, warn)),

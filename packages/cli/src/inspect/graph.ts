@@ -8,6 +8,8 @@ import type { Diagram } from "../report/diagram.js";
 export interface Drawing {
   readonly roots: Key[];
   readonly consumers: Consumer[];
+  /** The module that lists a key. A module that registers the key comes before that. */
+  readonly listers: [key: Key, module: string][];
 }
 
 /** The containers' graphs as one. A queue is one node, between those that add to it and its consumer. */
@@ -19,14 +21,16 @@ export function diagramOf(drawings: ReadonlyMap<Container, Drawing>): Diagram {
   const queueNamed = (name: string): number =>
     queues.get(name) ?? queues.set(name, add({ name, kind: "queue", lifetime: undefined })).get(name)!;
 
-  for (const [container, { roots, consumers }] of drawings) {
+  for (const [container, { roots, consumers, listers }] of drawings) {
     const { nodes, edges } = container.graph(roots);
     const keys = [...reachedKeys(container, roots)];
+    const listerOf = new Map(listers);
     // How a feature joins the app, or a queue reaches its back end, is no part of the app's design.
     const ids = nodes.map(({ id, ...node }) => {
-      const key = keys[id];
+      const key = keys[id]!;
+      const module = node.module ?? listerOf.get(key);
       const isHidden = key === BROKER || key === QUEUE_CONTEXT || isPlumbing(key);
-      return isHidden ? undefined : isQueue(key) ? queueNamed(key.name) : add(node);
+      return isHidden ? undefined : isQueue(key) ? queueNamed(key.name) : add({ ...node, module });
     });
     for (const edge of edges) {
       const [from, to] = [ids[edge.from], ids[edge.to]];

@@ -26,6 +26,8 @@ export interface Report {
   readonly routes: RouteRow[];
   /** How many were looked at in a program with no routes and no jobs. */
   readonly providers: number;
+  /** How many the app lists, at any depth. */
+  readonly modules: number;
   readonly problems: StartupProblem[];
   readonly hasJobs: boolean;
   readonly jobs: JobsReport;
@@ -55,7 +57,7 @@ export async function inspect<Asked extends Question>(
   program: Program,
   { app, timeout }: SourceValues,
   question: Asked,
-): Promise<Pick<Report, "routes" | "providers" | "hasJobs" | (keyof Asked & keyof Report)>> {
+): Promise<Pick<Report, "routes" | "providers" | "modules" | "hasJobs" | (keyof Asked & keyof Report)>> {
   const seconds = secondsOf(timeout);
   const child = fork(new URL("./child.js", import.meta.url), {
     stdio: ["ignore", "pipe", "pipe", "ipc"],

@@ -21,6 +21,8 @@ export interface HostQuestion {
 export interface QueueRow {
   readonly name: string;
   readonly isAddedTo: boolean;
+  /** The module that lists its consumer. */
+  readonly module?: string;
   readonly consumer?: {
     readonly handler: string;
     readonly concurrency: number;
@@ -31,7 +33,12 @@ export interface QueueRow {
 
 export interface JobsReport {
   readonly queues: readonly QueueRow[];
-  readonly schedules: readonly { readonly cron: string; readonly timeZone: string; readonly handler: string }[];
+  readonly schedules: readonly {
+    readonly cron: string;
+    readonly timeZone: string;
+    readonly handler: string;
+    readonly module?: string;
+  }[];
   /** For the host that was asked for. */
   readonly configuration?: object;
 }
@@ -72,11 +79,15 @@ function objections(inventory: jobs.Inventory, host: Host): jobs.Fault[] {
   ];
 }
 
+function warnFor(host: Host, { consumers }: jobs.Inventory): void {
+  for (const warning of PLATFORMS[host].warnings(consumers.map(({ queue }) => queue))) warn(warning.join(": "));
+}
+
 /** What would keep an app's jobs from running on a host. */
 export function hostProblems(part: Part, host: Host, bindings = false): StartupProblem[] {
   const inventory = inventoryOf(part);
   const consumed = inventory.consumers.map(({ queue }) => queue);
-  for (const warning of PLATFORMS[host].warnings(consumed)) warn(warning.join(": "));
+  warnFor(host, inventory);
   const looked = `Looked in ${host === "lambda" ? "the environment, and in " : ""}${SETTINGS[host].join(", ")}.`;
   const unbound =
     !bindings || part.app.container.has(JOB_BACKEND)
@@ -98,7 +109,7 @@ function queueRows({ added, consumers }: jobs.Inventory): QueueRow[] {
       attempts: found.queue.attempts,
       backoff: found.queue.backoff,
     };
-    return { name, isAddedTo: added.some((queue) => queue.name === name), consumer };
+    return { name, isAddedTo: added.some((queue) => queue.name === name), module: found?.method.module, consumer };
   });
 }
 
@@ -118,11 +129,17 @@ export function jobsReport({ parts }: Subject, host: Host | undefined): JobsRepo
   const unlisted = parts.flatMap(({ app }) => app.modules.problems.filter(({ kind }) => kind === "job"));
   const problems = [...unlisted, ...problemsOf(faults)];
   if (problems.length) throw new Failure(problems.map(({ message }) => message).join("\nerror: "));
+  if (host) warnFor(host, inventory);
 
   const hasRoutes = parts.some(({ routes }) => routes.some(isEndpoint));
   return {
     queues: queueRows(inventory),
-    schedules: inventory.schedules.map(({ cron, timeZone, label }) => ({ cron, timeZone, handler: label })),
+    schedules: inventory.schedules.map(({ cron, timeZone, label, method }) => ({
+      cron,
+      timeZone,
+      handler: label,
+      module: method.module,
+    })),
     configuration:
       host && (host === "worker" ? jobs.wranglerConfig(inventory) : jobs.samTemplate(inventory, hasRoutes)),
   };

@@ -7,6 +7,7 @@ import { exportedApp, servedApps } from "../load/choose.js";
 import type { Trace } from "../load/trace.js";
 import { containersOf, providersOf } from "./containers.js";
 import { hiddenAppOf, type HiddenApp } from "./hidden-app.js";
+import { hasModuleWork } from "./modules.js";
 
 /** An app with every route that it can serve. */
 export interface Part {
@@ -72,6 +73,7 @@ function whyEmpty({ isRegistry, parts, holders }: Subject, { files }: Program): 
   if (parts.some(hasJobs)) return "The app has only jobs.";
   const faults = parts.flatMap(({ app }) => app.lifecycle.problems().map(({ message }) => message));
   if (faults.length) return faults.join("\n");
+  if (parts.some(({ app }) => hasModuleWork(app))) return "The app's modules have no controllers and no routes.";
   if (!isRegistry && !holders.length) return "The app has no controllers and no routes. List them in createApp().";
   const empty = holders.filter((controller) => !routesOf(controller).length).map(({ name }) => name);
   if (empty.length) return `No method of ${empty.join(", ")} has a route decorator such as @GET().`;
@@ -84,10 +86,12 @@ export async function subjectOf(
   program: Program,
   trace: Trace,
   wanted: string | undefined,
-  needs: "routes" | "routes or jobs" | "nothing",
+  needs: "routes" | "routes or work" | "nothing",
 ): Promise<Subject> {
   const exported = exportedApp(trace, wanted)?.value as App | undefined;
   const own = exported ? [exported] : servedApps(trace);
+  // The apps that stand in for the registry are about to be made, and are not the program's.
+  const made = [...trace.created];
   const parts = await Promise.all((own.length ? own : appsOfRegistry()).map((app) => partOf(app, trace)));
   const listed = parts
     .flatMap(({ app, routes }) => [...app.table.controllers, ...routes.map(({ controller }) => controller)])
@@ -96,7 +100,7 @@ export async function subjectOf(
   const loose = [...registry.getTargets()].filter(
     (each) => !own.length || (!exported && typedEndpointsOf(each).length),
   );
-  const hiddenApp = own.length ? undefined : await hiddenAppOf(program);
+  const hiddenApp = own.length ? undefined : await hiddenAppOf(program, trace, made);
   const subject = {
     isRegistry: !own.length,
     hiddenApp,
@@ -105,7 +109,7 @@ export async function subjectOf(
     containers: [],
   };
 
-  const isWorker = needs !== "routes" && parts.some(hasJobs);
+  const isWorker = needs !== "routes" && parts.some((part) => hasJobs(part) || hasModuleWork(part.app));
   if (
     isWorker ||
     parts.some(({ routes }) => routes.some(isEndpoint)) ||

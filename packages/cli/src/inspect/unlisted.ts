@@ -10,6 +10,12 @@ function appsIn({ exports, served, resolved }: Trace): App[] {
   return [...exports.map(({ value }) => value).filter(isApp), ...served.keys(), ...resolved];
 }
 
+/** Where a class that nothing lists belongs. Its module may have it already, and itself be left out. */
+const listOf = (option: string, parts: Subject["parts"]): string =>
+  parts.some(({ app }) => app.options.modules)
+    ? `a module's ${option}, and that module to the app's modules`
+    : `createApp's ${option}`;
+
 /** A base class serves through its subclass. */
 function withBases(classes: readonly unknown[]): Set<unknown> {
   const all = new Set<unknown>();
@@ -27,7 +33,7 @@ export function unlistedControllers({ isRegistry, parts }: Subject, trace: Trace
     ...apps.flatMap((app) => applicationOf(app).table.controllers),
   ];
   const used = withBases(listed);
-  const remedy = trace.resolved.length ? "Give it to Sapling.resolve" : "Add it to createApp's controllers";
+  const remedy = trace.resolved.length ? "Give it to Sapling.resolve" : `Add it to ${listOf("controllers", parts)}`;
   return [...registry.getTargets()]
     .filter((controller) => !used.has(controller) && routesOf(controller).some(isEndpoint))
     .map(({ name }) => `${name} is loaded, but no app lists it, so its routes are not served. ${remedy}.`);
@@ -43,6 +49,6 @@ export function unlistedJobs({ isRegistry, parts }: Subject, trace: Trace): stri
     .filter((key): key is Class<object> => isClass(key) && !used.has(key) && jobMarksOf(key).length > 0)
     .map(
       ({ name }) =>
-        `${name} has @Consume or @Cron, but no app lists it, so they do not run here. Add it to createApp's jobs.`,
+        `${name} has @Consume or @Cron, but no app lists it, so they do not run here. Add it to ${listOf("jobs", parts)}.`,
     );
 }

@@ -6,6 +6,7 @@ import type { Diagram } from "../report/diagram.js";
 import { providersOf } from "./containers.js";
 import { diagramOf, type Drawing } from "./graph.js";
 import { hostProblems, inventoryOf, type HostQuestion } from "./jobs.js";
+import { listersOf } from "./modules.js";
 import type { Part, Subject } from "./subject.js";
 
 type Warn = (message: string) => void;
@@ -55,24 +56,27 @@ export function problemsOf(subject: Subject, program: Program, warn: Warn, quest
   // Apps on one container meet the same fault in it, each by a route of its own.
   const distinct = new Map<string, StartupProblem>();
   for (const { kind, path, message } of found) {
-    const key = kind === "route" || kind === "job" ? message : JSON.stringify([kind, path]);
+    const key = kind === "route" || kind === "job" || kind === "config" ? message : JSON.stringify([kind, path]);
     if (!distinct.has(key)) distinct.set(key, { kind, path, message });
   }
   return [...distinct.values()];
 }
 
+const emptyDrawing = (): Drawing => ({ roots: [], consumers: [], listers: [] });
+
 /** What the routes and jobs reach, or else every provider. The logger, which every app has, is left out unless something depends on it. */
 export function graphOf(subject: Subject, program: Program, warn: Warn): Diagram {
   const drawings = new Map<Container, Drawing>(
-    subject.containers.map((container) => [container, { roots: providersOf(container), consumers: [] }]),
+    subject.containers.map((container) => [container, { ...emptyDrawing(), roots: providersOf(container) }]),
   );
   for (const [part, plan] of plansOf(subject, program, warn)) {
     const { container, lifecycle } = part.app;
-    const drawing = drawings.get(container) ?? drawings.set(container, { roots: [], consumers: [] }).get(container)!;
+    const drawing = drawings.get(container) ?? drawings.set(container, emptyDrawing()).get(container)!;
     // A route with a fault of its own may not have got as far as naming its controller.
     const controllers = part.routes.flatMap(({ controller, handler }) => (controller && !handler ? [controller] : []));
     const needed = [...lifecycle.check(plan).roots.keys()];
     drawing.roots.push(...[...needed, ...controllers].filter((key) => key !== LOGGER));
+    drawing.listers.push(...listersOf(part.app, part.routes));
     drawing.consumers.push(...inventoryOf(part).consumers);
   }
   return diagramOf(drawings);

@@ -23,7 +23,7 @@ export function beforeListening(hear: (server: Server, options: ListenOptions) =
 /** Notes the apps that a program serves, exported or not, and holds nothing back. */
 export function observe(trace: Trace): void {
   setAppInspector((use, app) => {
-    if (use !== "work") trace.noteServed(app);
+    if (use !== "create" && use !== "work") trace.noteServed(app);
     return false;
   });
 }
@@ -56,7 +56,8 @@ function restrainApps(trace: Trace): void {
   });
   setAppInspector((use, app) => {
     if (use === "work") halt();
-    if (use === "sapling") trace.resolved.push(app);
+    if (use === "create") trace.created.push(app);
+    else if (use === "sapling") trace.resolved.push(app);
     // `listen` starts the apps of `Sapling.resolve` too.
     else if (!trace.resolved.includes(app)) trace.noteServed(app);
     started ||= use === "start";

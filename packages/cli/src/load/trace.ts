@@ -7,6 +7,8 @@ export class Trace {
   /** The file being imported. */
   file = "";
   readonly exports: { file: string; name: string[]; value: unknown }[] = [];
+  /** Every app that it made, or that a package made for it. */
+  readonly created: App[] = [];
   /** The apps that it handed to an adapter or started, each with the file that did. */
   readonly served = new Map<App, string>();
   /** One app for each `Sapling.resolve`. */

@@ -176,7 +176,9 @@ export class Application implements App {
  */
 export function createApp(options: AppOptions = {}): App {
   checkOptions("createApp", options, OPTIONS);
-  return new Application(options);
+  const app = new Application(options);
+  askInspector("create", app);
+  return app;
 }
 
 /** Also true of an app from another loaded copy of this package. */

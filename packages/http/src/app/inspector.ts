@@ -2,10 +2,10 @@
 import type { App } from "../route/app.js";
 
 /**
- * What a program is about to do with an app: give it to an adapter, make a router of it with `Sapling.resolve`, start
+ * What a program does with an app: create it, give it to an adapter, make a router of it with `Sapling.resolve`, start
  * it, or have it work on a request.
  */
-export type AppUse = "connect" | "sapling" | "start" | "work";
+export type AppUse = "create" | "connect" | "sapling" | "start" | "work";
 
 /** Returns true to have a start or a `Sapling.resolve` left undone. It may throw, to prevent any use. */
 export type AppInspector = (use: AppUse, app: App) => boolean;
