@@ -2,6 +2,7 @@
 
 // Serving an app
 export { connectExpress } from "./app/connect.js";
+export { copyOf } from "./app/copy.js";
 export { applicationOf, isApp, type Application } from "./app/create-app.js";
 export { beginLastingWork, deadlineOf } from "./app/lasting.js";
 export { closeOnSignal } from "./app/signals.js";

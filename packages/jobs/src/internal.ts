@@ -1,4 +1,5 @@
-// For the `di-http` command. Not public: it may change in any release.
+// For the `di-http` command and `@di-http/testing`. Not public: it may change in any release.
+export { runQueued } from "./api/test-jobs.js";
 export { BROKER } from "./app/broker.js";
 export { distinct, nameFaults } from "./app/faults.js";
 export { JOBS } from "./app/jobs.js";
