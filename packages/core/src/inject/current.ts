@@ -4,7 +4,7 @@ import { ScopeError } from "../errors.js";
 import { nameOf, type Dependency, type Modifier } from "../keys/key.js";
 import { isWrapper } from "../registry/registry.js";
 import { valueOf } from "../resolve/build.js";
-import { runInScope } from "../resolve/state.js";
+import { noteUse, runInScope } from "../resolve/state.js";
 import { resolveIn, type ContainerScope, type Scope } from "../resolve/scope.js";
 import { activeContext, carryEverywhere } from "./storage.js";
 import { wrap } from "./wrappers.js";
@@ -24,7 +24,11 @@ export function current<T>(key: Dependency<T>): Modifier<() => T> {
     via: "current",
     wrapped: key,
     keys: (registry) => registry.keysOf(key),
-    instanceIn: () => ({ value: () => resolveInActiveScope(key) }),
+    instanceIn(scope, owner) {
+      if (!scope.registry.isIsolated) return { value: () => resolveInActiveScope(key) };
+      for (const used of scope.registry.keysOf(key)) noteUse(owner, used);
+      return { value: () => resolveIn(scope, key, valueOf) };
+    },
   });
 }
 

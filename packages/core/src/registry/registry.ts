@@ -41,6 +41,8 @@ export class Registry {
   carried = false;
   /** Whether a fork that is not carried stands in for this container, so that `inject` may come here by mistake. */
   hasUncarriedFork = false;
+  /** Set where one class is under test with stand-ins, so that `current` needs no scope. */
+  declare isIsolated?: boolean;
   /** The source of calls to this container's own methods. */
   readonly hand = { level: "hand" as const, generation: 0 };
   /** Who is registering at this moment. */
