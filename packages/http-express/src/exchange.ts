@@ -1,6 +1,14 @@
 import { ResponseEntity, ResponseStatusError, type HttpRequest, type RouteDefinition } from "@di-http/http";
 import { Exchange, type Chunks, type Content, type Dispatcher, type Reply } from "@di-http/http/adapter";
-import { isJson, isPending, mediaTypeOf, withoutPort, type MaybePromise } from "@di-http/http/internal";
+import {
+  hasExpressMiddleware,
+  isJson,
+  isPending,
+  mediaTypeOf,
+  usesExpress,
+  withoutPort,
+  type MaybePromise,
+} from "@di-http/http/internal";
 import type { NextFunction, Request, Response } from "express";
 import { isClosed, onClose } from "./client.js";
 import { setHeaders } from "./headers.js";
@@ -138,8 +146,13 @@ export class ExpressExchange extends Exchange {
     else super.setQuery(value);
   }
 
+  lendsResponse(): boolean {
+    const { route, settings } = this;
+    return hasExpressMiddleware(settings.middleware) || (!!route && usesExpress(route));
+  }
+
   override presetHeaders(headers: Readonly<Record<string, string | undefined>>): void {
-    if (!this.route?.needsExpress || this.response.headersSent) return;
+    if (!this.lendsResponse() || this.response.headersSent) return;
     const given = Object.entries(headers).flatMap(([name, value]) =>
       value === undefined ? [] : [[name.toLowerCase(), value] as const],
     );
@@ -159,7 +172,15 @@ export class ExpressExchange extends Exchange {
     const { request, response } = this;
     // A wrapped method may declare no parameters and still pass these on.
     if (!this.route!.needsExpress) return (handler as ExpressHandler).call(self, request, response, this.next!);
+    return this.lendResponse((next) => (handler as ExpressHandler).call(self, request, response, next));
+  }
 
+  /**
+   * Calls code that may answer through the response, return a result, or call `next`, and gives the result for the
+   * pipeline. A plain `next()` leads to `proceed`, or without that hands the request on to Express.
+   */
+  lendResponse(call: (next: NextFunction) => unknown, proceed?: () => unknown): Promise<unknown> {
+    const { request, response } = this;
     return new Promise((resolve, reject) => {
       let isSettled = false;
       const succeed = (result: unknown): void => {
@@ -178,6 +199,7 @@ export class ExpressExchange extends Exchange {
         succeed(new ResponseEntity(undefined, {}, response.statusCode));
       };
       const next: NextFunction = (signal?: unknown) => {
+        if (!signal && proceed) return isSettled ? undefined : succeed(proceed());
         if (signal && signal !== "route" && signal !== "router") return fail(signal);
         if (!this.next) return fail(new ResponseStatusError(404, `No route matches ${this.method} ${this.path}.`));
         if (isSettled) return;
@@ -185,15 +207,16 @@ export class ExpressExchange extends Exchange {
         done();
       };
       // `sendFile`, `render` and `format` report their failures here.
-      request.next ??= next;
+      if (!this.next || !request.next) request.next = next;
       // With nothing returned, it will answer through the response or call `next`, perhaps much later.
       const settle = (result: unknown): void => {
+        if (isSettled) return;
         if (result !== undefined && result !== response && !response.headersSent) succeed(result);
         else if (response.writableEnded || isClosed(response)) done();
         else onClose(response, done);
       };
       try {
-        const result = (handler as ExpressHandler).call(self, request, response, next);
+        const result = call(next);
         if (isPending(result)) result.then(settle, fail);
         else settle(result);
       } catch (error) {

@@ -1,3 +1,4 @@
+export { fromExpress } from "./from-express.js";
 export { listen, type Listening, type ListenOptions } from "./server/listen.js";
 export { serveWebSockets } from "./server/sockets.js";
 export { toExpress } from "./to-express.js";

@@ -1,7 +1,7 @@
 // What di-http's adapters, its OpenAPI writer and its command need of this package. It may change in any release.
 
 // Serving an app
-export { connectExpress } from "./app/connect.js";
+export { connectExpress, hasExpressMiddleware, problemsOffExpress, usesExpress } from "./app/connect.js";
 export { copyOf } from "./app/copy.js";
 export { applicationOf, isApp, type Application } from "./app/create-app.js";
 export { beginLastingWork, deadlineOf } from "./app/lasting.js";

@@ -54,7 +54,9 @@ function restOf(step: Step, recover: Recovery): Rest {
 /** Adds one promise to those that the middleware makes itself. */
 function layer(middleware: Middleware, rest: Rest, recover: Recovery, roots: Roots): Rest {
   if (middleware?.length > 2 && !isClass(middleware))
-    throw new TypeError("Middleware is (request, next). Mount Express's on the Express app.");
+    throw new TypeError(
+      "Middleware is (request, next). Mount Express's on the Express app, or wrap it in fromExpress() from @di-http/express.",
+    );
   const direct = builtIns.get(middleware);
   if (direct) return restOf((exchange) => direct(exchange, rest), recover);
   const call = callable(middleware, "handle", roots);
