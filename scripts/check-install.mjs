@@ -1,18 +1,18 @@
 // Installs di-http as a user would, by git URL (the last commit) and from tarballs (the built tree), each in an empty
 // folder. There a TypeScript program must type-check, serve a request, run a job and get its document from the command.
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { pack, root, run, scratch } from "./pack.mjs";
 
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), "utf8"));
 
-/** Every module that a user can import, so that all of their types are checked. Tracing and BullMQ need peers of their own. */
+/** Every module that a user can import, so that all of their types are checked. Some need peers of their own. */
 const modules = readdirSync(join(root, "packages"))
   .map((folder) => readJson(root, "packages", folder, "package.json"))
   .flatMap(({ name, exports }) => Object.keys(exports).map((path) => name + path.slice(1)))
-  .filter((name) => !/\/(package\.json|internal|otel|bullmq|postgres)$/.test(name));
+  .filter((name) => !/\/(package\.json|internal|mcp|otel|bullmq|postgres)$/.test(name));
 
 const FILES = {
   "package.json": JSON.stringify({ name: "greeter", version: "1.0.0", type: "module" }),
@@ -78,6 +78,19 @@ const FILES = {
     const { close } = await runJobs(app);`,
 };
 
+/** Run once the SDK has been installed, which nothing else brings. */
+const TOOLS = `
+  import { createApp, route } from "@di-http/http";
+  import { toFetch } from "@di-http/itty";
+  import { mcp } from "@di-http/mcp";
+
+  const meta = { mcp: { name: "greet", description: "Greets." } };
+  const routes = [route({ method: "GET", path: "/", meta, handler: () => ({ word: "hi" }) })];
+  const fetch = toFetch(createApp({ routes, modules: [mcp({ name: "greeter", version: "1" })] }));
+  const headers = { "content-type": "application/json", accept: "application/json, text/event-stream" };
+  const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/call", params: { name: "greet" } });
+  console.log(await (await fetch(new Request("http://localhost/mcp", { method: "POST", headers, body }))).text());`;
+
 async function tryOut(name, packages) {
   const started = Date.now();
   const folder = scratch();
@@ -93,6 +106,13 @@ async function tryOut(name, packages) {
   await run(folder, "npx", "--no", "--", "di-http", "generate", "--controllers", "app.ts");
   const [parameter] = readJson(folder, "openapi.json").paths["/greeting"].get.parameters;
   assert.deepEqual([parameter.name, parameter.schema.type], ["times", "number"]);
+
+  for (const peer of ["@modelcontextprotocol", "vite"]) assert(!existsSync(join(folder, "node_modules", peer)), peer);
+  const sdk = "@modelcontextprotocol/server";
+  await run(folder, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", `${sdk}@${devDependencies[sdk]}`);
+  writeFileSync(join(folder, "tools.ts"), TOOLS);
+  await run(folder, "npx", "--no", "tsc");
+  assert.match(await run(folder, process.execPath, "out/tools.js"), /"structuredContent":{"word":"hi"}/);
   console.log(`${name}: ok in ${Math.round((Date.now() - started) / 1000)} s`);
 }
 
