@@ -34,6 +34,8 @@ const MOST_PASSES = 20;
 /** Whether a key only serves to join a feature to its app, and so has no place in a drawing of that app. */
 export const isPlumbing = (key: unknown): boolean => key === LAST_STARTED || isModule(key);
 
+const isAsync = (handler: object): boolean => Object.prototype.toString.call(handler) === "[object AsyncFunction]";
+
 type HookName = Extract<keyof ModuleHooks, `on${string}`>;
 type HookLists = { readonly [Name in HookName]: Parameters<ModuleHooks[Name]>[0][] };
 
@@ -52,8 +54,8 @@ export class ModuleSet {
   readonly #app: Owner;
   /** What each module's `setup` returned. */
   readonly #states = new Map<DefinedModule, unknown>();
-  /** The name of the module that added each `onCheck` hook. */
-  readonly #checkers = new Map<unknown, string>();
+  /** The name of the module that added each hook. */
+  readonly #owners = new Map<unknown, string>();
   readonly #surrounds = new Map<JobMethod, Surround>();
 
   constructor(app: Owner) {
@@ -100,7 +102,7 @@ export class ModuleSet {
 
       const faults: StartupProblem[] = [];
       for (const hook of this.hooks.onCheck) {
-        const module = this.#checkers.get(hook)!;
+        const module = this.#owners.get(hook)!;
         const check: StartupCheck = {
           keys,
           routes: routes.list.map(({ route }) => route),
@@ -114,8 +116,25 @@ export class ModuleSet {
       }
       if (pass === MOST_PASSES) faults.push(problemAt("onCheck", "A hook needs new keys each time. Make them once."));
       if (roots.size + this.#states.size === known || pass === MOST_PASSES)
-        return { roots, keys, problems: [...routes.problems, ...this.problems, ...faults] };
+        return { roots, keys, problems: [...routes.problems, ...this.problems, ...this.#greedyHandlers(), ...faults] };
     }
+  }
+
+  /** An async handler takes every event. The host would count those that were meant for a later one, such as jobs, as done. */
+  #greedyHandlers(): StartupProblem[] {
+    const { onWorker, onLambda } = this.hooks;
+    const offers = [
+      ...onWorker.flatMap((hook) => Object.entries(hook).map(([event, handler]) => ({ hook, event, handler }))),
+      ...onLambda.map((hook) => ({ hook, event: "onLambda", handler: hook })),
+    ];
+    return offers
+      .filter(({ event, handler }, at) => isAsync(handler) && offers.slice(at + 1).some((next) => next.event === event))
+      .map(({ hook, event }) =>
+        problemAt(
+          this.#owners.get(hook)!,
+          `Its ${event} handler is async, so it would take the events of jobs and other modules too. Make it a plain function, which returns a promise for its own events and undefined for the rest.`,
+        ),
+      );
   }
 
   #hooksFor(module: DefinedModule): ModuleHooks {
@@ -126,7 +145,7 @@ export class ModuleSet {
       (hook: unknown): void => {
         if (typeof hook !== (name === "onWorker" ? "object" : "function"))
           throw new TypeError(`${name} takes ${name === "onWorker" ? "an object of handlers" : "a function"}.`);
-        if (name === "onCheck") this.#checkers.set(hook, module.description);
+        this.#owners.set(hook, module.description);
         hooks[name].push(hook as never);
       };
     return {

@@ -1,0 +1,22 @@
+import { Container } from "@di-http/core";
+import { createApp, defineModule, route } from "@di-http/http";
+import { expect, test } from "vitest";
+
+const start = (options) => createApp({ container: new Container(), ...options }).start();
+
+test.each(["auth", "middleware"])("%s that is no list is one fault, which says so", async (name) => {
+  const routes = ["/a", "/b"].map((path) => route({ method: "GET", path, handler() {} }));
+  await expect(start({ routes, [name]: () => undefined })).rejects.toMatchObject({
+    problems: [{ message: `The app: ${name} must be a list, even of one. Write ${name}: [...].` }],
+  });
+});
+
+test.each([
+  ["queue", (hooks, queue) => hooks.onWorker({ queue })],
+  ["onLambda", (hooks, handler) => hooks.onLambda(handler)],
+])("an async %s handler may come last, but not before another", async (event, add) => {
+  const greedy = defineModule({ name: "greedy", setup: (hooks) => add(hooks, async () => {}) });
+  const choosy = defineModule({ name: "choosy", setup: (hooks) => add(hooks, () => undefined) });
+  await start({ modules: [choosy, greedy] });
+  await expect(start({ modules: [greedy, choosy] })).rejects.toThrow(`"greedy": Its ${event} handler is async`);
+});
