@@ -11,6 +11,7 @@ import { InputController } from "./input.js";
 import { Journal, JournalController } from "./journal.js";
 import { appMiddleware, CorsController, MiddlewareController } from "./middleware.js";
 import { Mounted } from "./mounted.js";
+import { Orgs, RunsController } from "./modules.js";
 import { OutputController } from "./output.js";
 import { PatchController } from "./patch.js";
 import { RoutingController } from "./routing.js";
@@ -46,6 +47,7 @@ export const controllers: Class<object>[] = [
   OfficeController,
   LedgerController,
   BranchLedgerController,
+  RunsController,
   PatchController,
   VersionedController,
   CatsController,
@@ -85,7 +87,7 @@ export function createConformanceApp(): App {
     ...settings(),
     controllers: [...controllers, lazyControllers("/lazy", () => import("./lazy.js"))],
     routes: [table, health()],
-    modules: [Mounted],
+    modules: [Mounted, Orgs],
   });
 }
 

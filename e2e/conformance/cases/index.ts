@@ -11,6 +11,7 @@ import { guards } from "./guards.js";
 import { input, schemas } from "./input.js";
 import { limits } from "./limits.js";
 import { middleware } from "./middleware.js";
+import { modules, runs } from "./modules.js";
 import { mounted } from "./mounted.js";
 import { output } from "./output.js";
 import { routing } from "./routing.js";
@@ -50,5 +51,5 @@ export const plainCases = casesOf({
 
 export const cases = [
   ...plainCases,
-  ...casesOf({ middleware, errors, contract, auth, guards, structure, patches, mounted }),
+  ...casesOf({ middleware, errors, contract, auth, guards, structure, patches, mounted, modules, runs }),
 ];
