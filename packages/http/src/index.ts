@@ -45,7 +45,7 @@ export type { Schema } from "@di-http/schema/internal";
 
 // Requests
 export { contextOf, REQUEST, type RequestContext } from "./pipeline/context.js";
-export type { HttpRequest } from "./request/http-request.js";
+export type { HttpRequest, PublicRequest, Register } from "./request/http-request.js";
 export type { StreamedPart } from "./request/multipart-stream.js";
 
 // Responses

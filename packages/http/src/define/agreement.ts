@@ -52,11 +52,56 @@ export type Prepared =
   | { getReader: Method }
   | AsyncIterable<unknown>;
 
-export type OutputAgreement<Result, Input> = unknown extends Result | Input
-  ? unknown
+type Items<List> = List extends readonly (infer Item)[] ? Item : never;
+type Structures<T> = Exclude<Extract<T, object>, Date | Method | readonly unknown[]>;
+type Below<Path extends string, Key extends string> = Path extends "" ? Key : `${Path}.${Key}`;
+type OrElse<Found, Fallback> = [Found] extends [never] ? Fallback : Found;
+
+/** The paths at which a value's type departs from the expected one. `Depth` ends the search in a recursive type. */
+type Misfits<Given, Expected, Path extends string, Depth extends 0[]> = Given extends Expected
+  ? never
+  : Depth["length"] extends 6
+    ? Path
+    : Given extends readonly (infer Item)[]
+      ? [Items<Expected>] extends [never]
+        ? Path
+        : OrElse<Misfits<Item, Items<Expected>, `${Path}[]`, [...Depth, 0]>, Path>
+      : [Structures<Given>] extends [never]
+        ? Path
+        : [Structures<Expected>] extends [never]
+          ? Path
+          : OrElse<MisfitFields<Given, Structures<Expected>, Path, [...Depth, 0]>, Path>;
+
+/** Of a union's fields, only those that every member has can be blamed. */
+type MisfitFields<Given, Expected, Path extends string, Depth extends 0[]> = {
+  [Key in keyof Expected & string]: Key extends keyof Given
+    ? Misfits<Given[Key], Expected[Key], Below<Path, Key>, Depth>
+    : undefined extends Expected[Key]
+      ? never
+      : string extends Key
+        ? never
+        : Below<Path, Key>;
+}[keyof Expected & string];
+
+type Phrase<Path> = Path extends "" ? "" : ` at '${Path & string}'`;
+
+/** Such as ` at 'items[].due'`, for each field that misfits. It is worked out only for a result that has failed. */
+export type AtFields<Result, Input> = Phrase<OrElse<Misfits<Exclude<Result, Prepared>, Widened<Input>, "", []>, "">>;
+
+export type FitsOutput<Result, Input> = unknown extends Result | Input
+  ? true
   : [Exclude<Result, Prepared>] extends [Widened<Input> | (undefined extends Input ? void : never)]
+    ? true
+    : false;
+
+type OutputAgreement<Result, Input> =
+  FitsOutput<Result, Input> extends true
     ? unknown
-    : { "The handler's result disagrees with its response schema, which takes": Input };
+    : {
+        [
+          Message in `The handler's result disagrees with its response schema${AtFields<Result, Input>}, which takes`
+        ]: Input;
+      };
 
 /** A method that takes Express's response may answer through it, so its result says nothing. */
 type ResultOf<F extends Method> = Parameters<F>[1] extends { locals: object } ? unknown : Awaited<ReturnType<F>>;

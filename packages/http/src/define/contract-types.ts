@@ -1,7 +1,7 @@
 /** Compile-time checks that a controller serves its contract. A failed one shows up as a sentence in the error. */
 import type { InputOf, Schema } from "@di-http/schema/internal";
 import type { HttpRequest, RequestParts } from "../request/http-request.js";
-import type { OutputAgreement } from "./agreement.js";
+import type { AtFields, FitsOutput } from "./agreement.js";
 
 interface ServedEndpoint extends RequestParts {
   readonly method: string;
@@ -48,9 +48,9 @@ type Complaint<Name extends string, Method, Endpoint extends ServedEndpoint> =
     : Method extends (request: infer Parameter, ...others: never) => infer Result
       ? TakesRequest<Parameter, HttpRequest<Endpoint>> extends false
         ? `The argument of the method '${Name}' is not the request that its endpoint gives`
-        : unknown extends OutputAgreement<Awaited<Result>, ResultOf<Endpoint>>
+        : FitsOutput<Awaited<Result>, ResultOf<Endpoint>> extends true
           ? never
-          : `The result of the method '${Name}' does not fit its endpoint's response`
+          : `The result of the method '${Name}' does not fit its endpoint's response${AtFields<Awaited<Result>, ResultOf<Endpoint>>}`
       : `The contract's endpoint '${Name}' needs a public method of that name`;
 
 type Complaints<Instance, All extends Endpoints> = {

@@ -3,6 +3,17 @@ import type { OutputOf, Schema } from "@di-http/schema/internal";
 /** Who is calling. It has the fields of the public `Principal`, which is declared with the decorator of that name. */
 export interface Caller {}
 
+/**
+ * Where an app declares the type of its principal, once.
+ *
+ * @example
+ * declare module "@di-http/http" { interface Register { principal: User } }
+ */
+export interface Register {}
+
+/** Routes are protected unless they say otherwise, so a declared principal is taken to be there. */
+type DeclaredCaller = Register extends { principal: infer Declared } ? Declared : Caller | undefined;
+
 /** What each part of a request holds when no schema has shaped it. */
 export interface RawParts {
   params: Record<string, string>;
@@ -10,7 +21,7 @@ export interface RawParts {
   headers: Record<string, string | undefined>;
   cookies: Record<string, string | undefined>;
   body: unknown;
-  principal: Caller | undefined;
+  principal: DeclaredCaller;
 }
 
 /** A schema, or a plain type, for each part of the request that a handler reads. */
@@ -39,3 +50,13 @@ export interface HttpRequest<Parts extends RequestParts = {}> {
   /** Who is calling, once the app has `auth`. */
   principal: Part<Parts, "principal">;
 }
+
+/**
+ * The request of a `@Public()` route, whose principal may be missing. It takes parts, or a contract's request.
+ *
+ * @example
+ * read({ principal }: PublicRequest<Requests<typeof TodoApi>["read"]>) {}
+ */
+export type PublicRequest<Parts extends RequestParts = {}> = HttpRequest<
+  Omit<Parts, "principal"> & { principal: Part<Parts, "principal"> | undefined }
+>;
