@@ -3,7 +3,7 @@ import type { Problem } from "./errors.js";
 import { graphOf, type Graph } from "./inspect/graph.js";
 import { problemsOf } from "./inspect/validate.js";
 import type { DepsList, DepsOption, Fits, Resolved } from "./keys/deps.js";
-import { nameOf, type Class, type Dependency, type Key } from "./keys/key.js";
+import { nameOf, type Class, type Dependency, type Key, type ValueFor } from "./keys/key.js";
 import { checkOptions, warnOfTypos } from "./options.js";
 import {
   aliasProvider,
@@ -59,7 +59,7 @@ export class Container {
   }
 
   /** Registers a function that makes a key's value. It may be async. */
-  registerFactory<T>(key: Key<T>, factory: () => NoInfer<T> | Promise<NoInfer<T>>): this;
+  registerFactory<T>(key: Key<T>, factory: () => ValueFor<T> | Promise<ValueFor<T>>): this;
   /** Registers a function that makes a key's value from its `deps`. It may be async. */
   registerFactory<T, Made extends T = T, const Deps extends DepsList = readonly Dependency[]>(
     key: Key<T>,
@@ -73,7 +73,7 @@ export class Container {
   }
 
   /** Registers a ready value. It stays the caller's to dispose. */
-  registerValue<T>(key: Key<T>, value: NoInfer<T>, options?: MultiOption): this {
+  registerValue<T>(key: Key<T>, value: ValueFor<T>, options?: MultiOption): this {
     if (options) warnOfTypos("registerValue", options, "multi");
     this.#registry.register(key, valueProvider(key, value), options?.multi);
     return this;

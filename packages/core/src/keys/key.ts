@@ -26,6 +26,18 @@ export interface Modifier<T = unknown> {
 /** Anything that can be named in `deps`, injected or resolved. */
 export type Dependency<T = unknown> = Key<T> | Modifier<T>;
 
+/**
+ * What may be given as the value of a key of type `T`. The compiler takes no interface for an open record, such as a
+ * Worker's bindings, so there any object will do that has the fields which the record names.
+ */
+export type ValueFor<T> = NoInfer<T | NamedFields<T>>;
+
+type NamedFields<T> = string extends keyof T
+  ? unknown extends T[string & keyof T]
+    ? object & { [Name in keyof T as string extends Name ? never : Name]: T[Name] }
+    : never
+  : never;
+
 /** How a key reads in a message. Nothing else depends on it, so minified names do no harm. */
 export function nameOf(key: Dependency): string {
   if (typeof key !== "function") return (key as Token | undefined)?.description ?? String(key as string);

@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import type { Dependency, Key } from "../keys/key.js";
+import type { Dependency, Key, ValueFor } from "../keys/key.js";
 import type { Instance } from "../registry/instance.js";
 import type { Registry, Slots } from "../registry/registry.js";
 import { request, valueOf, valueOrPromise } from "./build.js";
@@ -14,7 +14,7 @@ export interface Scope {
   /** Returns the value of a key, once async factories and `@Init()` methods on the way have finished. */
   resolveAsync<T>(key: Dependency<T>): Promise<T>;
   /** Gives a key a value in this scope alone. Singletons never see it, and the scope does not dispose it. */
-  set<T>(key: Key<T>, value: NoInfer<T>): this;
+  set<T>(key: Key<T>, value: ValueFor<T>): this;
   /** Disposes what this scope built, dependants first. The scope cannot be used afterwards. */
   dispose(): Promise<void>;
   [Symbol.asyncDispose](): Promise<void>;
@@ -50,7 +50,7 @@ export class ContainerScope implements Scope, ScopeState {
     return resolveIn(this, dependency, valueOrPromise) as T;
   }
 
-  set<T>(key: Key<T>, value: T): this {
+  set<T>(key: Key<T>, value: ValueFor<T>): this {
     const { registry } = this;
     let binding = registry.bindingOf(key);
     // A scope is the provider of a supplied token, so the token's decorators wrap what is set.

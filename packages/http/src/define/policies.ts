@@ -7,6 +7,7 @@ import type { Policy } from "../route/policy.js";
 import { isAroundHook, type AroundHook } from "../route/run.js";
 import { annotate, type Annotation } from "./annotate.js";
 import type { Layer } from "./layer.js";
+import type { PublicDecorator } from "./principal.js";
 
 /** Runs middleware around a method, or around each method of a class, top to bottom. */
 export function Use(...middleware: Middleware[]): Annotation {
@@ -82,7 +83,7 @@ function flag(name: string, args: readonly unknown[], layer: Layer): Annotation 
 }
 
 /** Admits callers without credentials. Those who bring good ones still get a principal. */
-export function Public(...none: []): Annotation {
+export function Public(...none: []): PublicDecorator {
   return flag("Public", none, { public: true });
 }
 

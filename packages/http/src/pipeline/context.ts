@@ -5,6 +5,9 @@ import type { RouteDefinition } from "../route/definition.js";
 import type { Run } from "../route/run.js";
 import { sharedToken } from "../shared-token.js";
 
+/** `Uint8Array<ArrayBuffer>`, which `BodyInit` and Web Crypto ask for, in words that a compiler before 5.7 can read. */
+export type OwnBytes = ReturnType<Uint8Array["slice"]>;
+
 /** What is known about a request beyond `HttpRequest`. Each part is made when it is first read. */
 export interface RequestContext {
   readonly app: App;
@@ -20,7 +23,7 @@ export interface RequestContext {
   /** The host's own objects: `{ request, response }`, `{ request, env, ctx }` or `{ event, context }`. */
   readonly native: unknown;
   /** The body's bytes exactly as they were sent, for checking a signature. */
-  readonly rawBody: () => Promise<Uint8Array>;
+  readonly rawBody: () => Promise<OwnBytes>;
   /** Keeps the host and the request's scope alive until `work` settles. A failure is logged. */
   readonly waitUntil: (work: PromiseLike<unknown>) => void;
 }

@@ -9,7 +9,7 @@ import { toReply, type Reply } from "../response/reply.js";
 import type { App } from "../route/app.js";
 import { limitOf, type RouteDefinition } from "../route/definition.js";
 import { after, type MaybePromise } from "../maybe-promise.js";
-import { CONTEXT, contextOf, REQUEST, type RequestContext } from "./context.js";
+import { CONTEXT, contextOf, REQUEST, type OwnBytes, type RequestContext } from "./context.js";
 import { HostRequest } from "./host-request.js";
 import { BaseRun } from "./run.js";
 import type { Settings } from "./settings.js";
@@ -172,7 +172,7 @@ export abstract class Exchange extends BaseRun implements RequestContext {
   get rawBody(): RequestContext["rawBody"] {
     const { limits } = this.settings;
     const limit = Math.max(...(this.route?.bodies?.map((body) => limitOf(body, limits)) ?? [limits.body]));
-    return async () => bytesOf(await this.content(limit));
+    return async () => bytesOf(await this.content(limit)) as OwnBytes;
   }
 }
 
