@@ -28,7 +28,7 @@ function checkSettings(settings: Settings, roots: Roots): void {
   for (const [name, limit] of Object.entries(settings.limits)) {
     if (!(name in DEFAULT_LIMITS && limit >= 0)) throw new Error(`limits.${name} must be a known limit, and a number.`);
   }
-  for (const name of ["auth", "middleware"] as const) {
+  for (const name of ["auth", "middleware", "errorHandlers"] as const) {
     if (settings[name] && !Array.isArray(settings[name]))
       throw new TypeError(`${name} must be a list, even of one. Write ${name}: [...].`);
   }

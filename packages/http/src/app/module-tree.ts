@@ -29,13 +29,23 @@ function withRoles(route: RouteDefinition, { name, roles }: ModuleOptions): Part
   return { public: false, outerRoles: [roles, ...(route.outerRoles ?? [])] };
 }
 
+/** The parameters that a module's prefix gives a route. Were one to be replaced, the module's policies would judge the wrong value. */
+function prefixParamsOf({ path }: RouteDefinition, { name, prefix }: ModuleOptions): readonly string[] {
+  const params = typeof path === "string" && prefix ? parameterNamesOf(prefix) : [];
+  const repeated = params.find((param) => parameterNamesOf(path as string).includes(param));
+  if (repeated === undefined) return params;
+  throw new Error(
+    `Its path has the parameter "${repeated}", and so has the prefix of the module "${name}". Rename one.`,
+  );
+}
+
 /** A route as a module holds it. The module's rules lie outside the route's own. */
 function inside(route: RouteDefinition, options: ModuleOptions): RouteDefinition {
   const { name, prefix, use = [], authorize = [], intercept = [], around = [] } = options;
   const stages = stagesOf(route);
-  const params = route.params && typeof route.path === "string" && prefix ? parameterNamesOf(prefix) : [];
+  const params = prefixParamsOf(route, options);
   const declared = route.params && declaredKeysOf(route.params);
-  const undeclared = params.filter((param) => !declared?.includes(param));
+  const undeclared = route.params ? params.filter((param) => !declared?.includes(param)) : [];
   return {
     ...route,
     ...withRoles(route, options),

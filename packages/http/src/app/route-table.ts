@@ -110,7 +110,7 @@ export class RouteTable {
   place(routes: readonly RouteDefinition[], group: RouteGroup, problems: StartupProblem[]): RouteDefinition[] {
     const { prefix, versions = [] } = this.sources;
     const expanded = routes
-      .map((route) => group.place(route))
+      .flatMap((route) => noting(problems, labelOf(route), () => [group.place(route)]))
       .flatMap((route) => {
         const { expand } = route.stages;
         // A `TypedRouter`'s route that fits no version is left to its own router.
