@@ -19,7 +19,7 @@ export interface DurableApp {
 }
 
 /** What `durableObject` returns. */
-export type DurableAppClass = new (ctx: DurableState, env: WorkerEnv) => DurableApp;
+export type DurableAppClass = new (ctx: DurableState, env: object) => DurableApp;
 
 /** The command line calls this static member of an exported class, to check an app such as each object will have. */
 const SAMPLE_APP: unique symbol = Symbol.for("di-http.durable-object");
@@ -52,14 +52,14 @@ export function durableObject(options: AppOptions = {}): DurableAppClass {
     );
 
   class WithApp extends DurableObject {
-    static readonly [SAMPLE_APP] = (): App => appOf(options, {} as DurableState);
+    static readonly [SAMPLE_APP] = (): App => Object.assign(appOf(options, {} as DurableState), { host: "worker" });
     declare readonly ctx: DurableState;
     declare readonly env: WorkerEnv;
     declare readonly __DURABLE_OBJECT_BRAND: never;
     readonly app: App;
     readonly #worker: Worker;
 
-    constructor(ctx: DurableState, env: WorkerEnv) {
+    constructor(ctx: DurableState, env: object) {
       super(ctx, env);
       this.app = appOf(options, ctx);
       this.#worker = toWorker(this.app);
