@@ -39,7 +39,10 @@ export function entryCode(target: Target, files: readonly string[], facts: Entry
     throw new Failure(`The code does not export its app, and is no entry for ${target}. ${remedy}`);
   if (!exported) mindHiddenApp(facts);
   const imports = files.map((file) => `import ${JSON.stringify(file)};`);
-  return [...imports, exported ? fromExport(exported) : FROM_REGISTRY, ADAPTERS[target]].join("\n");
+  const classes = (target === "worker" ? facts.durable : []).map(
+    ({ file, name }) => `export { ${JSON.stringify(name[0])} } from ${JSON.stringify(file)};`,
+  );
+  return [...imports, ...classes, exported ? fromExport(exported) : FROM_REGISTRY, ADAPTERS[target]].join("\n");
 }
 
 /** Controllers register themselves when imported, so these files stay whatever the project's `sideEffects` says. */

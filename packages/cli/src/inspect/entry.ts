@@ -1,4 +1,5 @@
 import { exportedApp, exportedExpress } from "../load/choose.js";
+import { durableExports } from "../load/durable.js";
 import type { Trace } from "../load/trace.js";
 import type { Subject } from "./subject.js";
 
@@ -16,6 +17,8 @@ export interface EntryFacts {
   readonly runsOn: readonly Target[];
   readonly app?: ExportName;
   readonly express?: ExportName;
+  /** The classes that extend `durableObject()`. */
+  readonly durable: readonly ExportName[];
   readonly isRegistry: boolean;
   readonly hiddenApp: Subject["hiddenApp"];
 }
@@ -33,10 +36,12 @@ export function entryFacts(
   const [app, express] = [exportedApp(trace, wanted), exportedExpress(trace)].map(
     (found) => found && { file: found.file, name: found.name },
   );
+  const durable = durableExports(trace).map(({ file, name }) => ({ file, name }));
   const shows = {
     // `runJobs` opens no port.
     node: trace.listens || parts.some((part) => part.app.host === "process"),
-    worker: typeof (main?.fetch ?? main?.prototype?.fetch) === "function",
+    // A Worker may hold nothing but Durable Objects.
+    worker: typeof (main?.fetch ?? main?.prototype?.fetch) === "function" || (durable.length > 0 && !app),
     // Beside an app, a `handler` may be for some other host.
     lambda: typeof valueOf("handler") === "function" && (!app || imported.includes(ADAPTERS.lambda)),
   };
@@ -44,5 +49,5 @@ export function entryFacts(
   const runsOn = (Object.keys(ADAPTERS) as Target[]).filter(
     (host) => shows[host] || (trace.halted && imported.includes(ADAPTERS[host])),
   );
-  return { runsOn, app, express, isRegistry, hiddenApp };
+  return { runsOn, app, express, durable, isRegistry, hiddenApp };
 }

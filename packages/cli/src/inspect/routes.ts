@@ -27,7 +27,7 @@ function rowOf(route: RouteDefinition, otherwise: RouteRow["access"]): RouteRow 
   return {
     method,
     path: String(path),
-    handler: controller ? name : "(function)",
+    handler: controller || name.startsWith("mount(") ? name : "(function)",
     access: roles.length ? "roles" : route.public ? "public" : otherwise,
     roles,
     outerRoles: outerRoles?.length ? outerRoles : undefined,

@@ -4,6 +4,7 @@ import { applicationOf, routesOf, typedEndpointsOf, type Application } from "@di
 import type { Program } from "../compile/program.js";
 import { Failure, shown } from "../failure.js";
 import { exportedApp, servedApps } from "../load/choose.js";
+import { durableApps } from "../load/durable.js";
 import type { Trace } from "../load/trace.js";
 import { containersOf, providersOf } from "./containers.js";
 import { hiddenAppOf, type HiddenApp } from "./hidden-app.js";
@@ -89,7 +90,10 @@ export async function subjectOf(
   needs: "routes" | "routes or work" | "nothing",
 ): Promise<Subject> {
   const exported = exportedApp(trace, wanted)?.value as App | undefined;
-  const own = exported ? [exported] : servedApps(trace);
+  const front = exported ? [exported] : servedApps(trace);
+  // Clients reach a Durable Object only through the Worker, so a document describes the Worker's app if there is one.
+  const durable = wanted !== undefined || (needs === "routes" && front.length) ? [] : durableApps(trace);
+  const own = [...front, ...durable];
   // The apps that stand in for the registry are about to be made, and are not the program's.
   const made = [...trace.created];
   const parts = await Promise.all((own.length ? own : appsOfRegistry()).map((app) => partOf(app, trace)));
@@ -109,7 +113,8 @@ export async function subjectOf(
     containers: [],
   };
 
-  const isWorker = needs !== "routes" && parts.some((part) => hasJobs(part) || hasModuleWork(part.app));
+  const isWorker =
+    needs !== "routes" && (durable.length > 0 || parts.some((part) => hasJobs(part) || hasModuleWork(part.app)));
   if (
     isWorker ||
     parts.some(({ routes }) => routes.some(isEndpoint)) ||

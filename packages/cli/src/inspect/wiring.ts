@@ -1,6 +1,6 @@
 import type { Class, Container } from "@di-http/core";
 import { LOGGER, type StartupProblem } from "@di-http/http";
-import { labelOf, type CompiledRoutes } from "@di-http/http/internal";
+import { labelOf, problemsOffExpress, type CompiledRoutes } from "@di-http/http/internal";
 import type { Program } from "../compile/program.js";
 import type { Diagram } from "../report/diagram.js";
 import { providersOf } from "./containers.js";
@@ -43,7 +43,9 @@ function problemsOn({ target, bindings }: HostQuestion, part: Part, plan: Compil
   return [
     ...part.problems,
     ...own,
-    ...(host === "worker" || host === "lambda" ? hostProblems(part, host, bindings) : []),
+    ...(host === "worker" || host === "lambda"
+      ? [...problemsOffExpress(app, part.routes), ...hostProblems(part, host, bindings)]
+      : []),
   ];
 }
 
