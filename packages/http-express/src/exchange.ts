@@ -146,7 +146,7 @@ export class ExpressExchange extends Exchange {
     else super.setQuery(value);
   }
 
-  lendsResponse(): boolean {
+  override lendsResponse(): boolean {
     const { route, settings } = this;
     return hasExpressMiddleware(settings.middleware) || (!!route && usesExpress(route));
   }

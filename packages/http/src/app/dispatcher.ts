@@ -89,6 +89,9 @@ export class Dispatcher implements ExchangeOwner {
 
     const { route, pipeline } = leaf.value;
     if (this.#only && !this.#only(route)) return this.run(exchange, this.#refusal(noRoute(exchange)));
+    // A preflight request has no credentials, so an `ALL` route's own `cors()` must answer it ahead of authentication.
+    if (asked && route.method === "ALL" && route.use.some(takesPreflight) && exchange.header("origin"))
+      return this.#miss(exchange, isMounted);
     try {
       exchange.request.params = paramsOf(leaf.holes, captures);
     } catch (error) {

@@ -18,12 +18,27 @@ interface Mark {
 
 /** A decorator, in either dialect, for a method that can be called with `Argument`. */
 export interface JobDecorator<Argument> {
-  (method: (argument: Argument) => unknown, context: ClassMethodDecoratorContext): void;
+  /** As a standard decorator, or by hand: `Consume(Emails)(Mail.prototype, "send")`. */
+  <Place extends ClassMethodDecoratorContext | string>(
+    target: NoInfer<
+      Place extends string ? Record<Place, (argument: Argument) => unknown> : (argument: Argument) => unknown
+    >,
+    place: Place,
+  ): void;
   <Method extends (argument: Argument) => unknown>(
     prototype: object,
     name: string,
     descriptor: TypedPropertyDescriptor<Method>,
   ): void;
+}
+
+/** A plain call, unlike the compiler's, passes no descriptor. */
+function holdsMethod(
+  prototype: unknown,
+  member: string | symbol | undefined,
+  descriptor?: PropertyDescriptor,
+): boolean {
+  return descriptor ? !!descriptor.value : typeof Reflect.get(prototype as object, member!) === "function";
 }
 
 /**
@@ -37,7 +52,9 @@ export function jobDecorator<Argument>(name: string, module: Module, details?: u
   return (target: unknown, context: unknown, descriptor?: PropertyDescriptor): void => {
     const { holder, member, isStatic } = siteOf(target, context);
     const standard = typeof context === "object" ? (context as ClassMethodDecoratorContext) : undefined;
-    const isMethod = standard ? standard.kind === "method" && !standard.private : !!descriptor?.value;
+    const isMethod = standard
+      ? standard.kind === "method" && !standard.private
+      : holdsMethod(target, member, descriptor);
     if (!isMethod || isStatic || typeof member !== "string")
       throw new TypeError(`${name} cannot go on ${String(member ?? "a class")}. Put it on a public instance method.`);
     ownNotes<Mark>(holder, MARKS).push({ member, runner: module, details });

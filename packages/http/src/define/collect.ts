@@ -1,4 +1,5 @@
 import type { Class } from "@di-http/core";
+import { warn } from "@di-http/core/internal";
 import { joinPaths } from "../match/pattern.js";
 import { defineRoute, type RouteDefinition } from "../route/definition.js";
 import { notesOf, type Note } from "./annotate.js";
@@ -72,6 +73,9 @@ export function routesOf(target: Class<object>): RouteDefinition[] {
     const extras: Extras = {};
     const described = describeMember(chain, methodName, extras);
     const method = ((isStatic ? controller : controller.prototype) as Members)[methodName!];
+    // A decorator that is called by hand is given a name, which may be misspelt.
+    if (!method && !isStatic && !extras.endpoints && !described.docs.endpoint)
+      warn(`${controller.name}.${String(methodName)} has a decorator, but is no method and no route.`);
     extras.endpoints?.forEach((endpoint, at) => {
       const route = Object.assign(at ? { ...described } : described, {
         method: endpoint.method,

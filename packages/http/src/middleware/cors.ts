@@ -81,7 +81,7 @@ export function cors(options: CorsOptions = {}): MiddlewareFunction {
     return after(policy.allowedOrigin(exchange), (allowed) => {
       if (isPreflight(exchange)) return policy.preflight(allowed, exchange);
       const lines = (exchange[CHOSEN] = policy.linesFor(allowed));
-      if (exchange.route?.needsExpress)
+      if (exchange.lendsResponse?.())
         exchange.presetHeaders?.(Object.fromEntries(lines.map(([key, , value]) => [key, String(value)])));
       return after(rest(exchange), addHeaders, exchange);
     });

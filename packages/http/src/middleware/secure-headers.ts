@@ -82,7 +82,7 @@ export function secureHeaders(options: SecureHeadersOptions = {}): MiddlewareFun
   const lines = linesOf(options);
   const record = Object.fromEntries(lines.map(([key, , value]) => [key, String(value)]));
   return builtIn((exchange: SecuredExchange, rest) => {
-    if (exchange.route?.needsExpress && exchange.presetHeaders) {
+    if (exchange.lendsResponse?.() && exchange.presetHeaders) {
       // Set ahead of a handler that has Express's response, which may then change them there.
       exchange.presetHeaders(record);
       return rest(exchange);

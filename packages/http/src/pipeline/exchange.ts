@@ -85,6 +85,9 @@ export abstract class Exchange extends BaseRun implements RequestContext {
   /** Sets this host's own values on a new scope. */
   protected supply?(scope: Scope): void;
 
+  /** Whether a handler or middleware of this request is given the host's response, and may answer through it. */
+  lendsResponse?(): boolean;
+
   /** Sets headers on the host's response ahead of a handler that may answer through it. */
   presetHeaders?(headers: Readonly<Record<string, string | undefined>>): void;
 
