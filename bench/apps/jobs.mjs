@@ -7,6 +7,7 @@ export const PROGRAMS = {
     import { createApp, LOGGER } from "@di-http/http";
     import { Consume, JOB_BACKEND, queue, runJobs } from "@di-http/jobs";
     import { bullmq } from "@di-http/jobs/bullmq";
+    import { postgres } from "@di-http/jobs/postgres";
     import * as v from "valibot";
 
     const Emails = queue("emails", v.object({ user: v.number(), to: v.string(), at: v.date() }));
@@ -19,19 +20,23 @@ export const PROGRAMS = {
       }
       const app = createApp({ jobs: [MailJobs] });
       app.container.registerValue(LOGGER, { info() {}, error: console.error });
-      if (url) app.container.registerValue(JOB_BACKEND, bullmq({ connection: url }));
+      const backend = url?.startsWith("redis:") ? bullmq : postgres;
+      if (url) app.container.registerValue(JOB_BACKEND, backend({ connection: url }));
       await runJobs(app);
       const emails = app.container.resolve(Emails);
       return (user) => emails.add({ user, to: "someone@example.com", at: new Date(user) });
     }`,
 
   bullmq: `
-    import { Queue, Worker } from "bullmq";
+    import { createPostgresBackend, Queue, Worker } from "bullmq";
 
     export async function start(url, done) {
-      const emails = new Queue("emails", { connection: { url } });
-      const options = { connection: { url }, concurrency: ${CONCURRENCY}, removeOnComplete: { count: 0 } };
-      new Worker("emails", async ({ data }) => done(data.user, new Date(data.at)), options);
+      const [connection, backend] = url.startsWith("redis:")
+        ? [{ url }]
+        : [{ connectionString: url, migrate: true }, createPostgresBackend];
+      const emails = new Queue("emails", { connection }, backend);
+      const options = { connection, concurrency: ${CONCURRENCY}, removeOnComplete: { count: 0 } };
+      new Worker("emails", async ({ data }) => done(data.user, new Date(data.at)), options, backend);
       return (user) => emails.add("emails", { user, to: "someone@example.com", at: new Date(user) });
     }`,
 };

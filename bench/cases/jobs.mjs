@@ -15,30 +15,44 @@ async function startSubject(name, job, flags) {
   return sample("jobs", { file, ...job }, { label: `jobs-${name}`, flags });
 }
 
-/** Each subject has a Redis of its own. */
-async function onRedis(name, job, flags) {
-  const support = await compile(join(ROOT, "test/support/redis.ts"), "redis", "node");
-  const { hasRedis, startRedis } = await import(pathToFileURL(support).href);
-  if (!hasRedis) throw new Error("This row needs redis-server on the PATH.");
-  const redis = await startRedis();
+const supportFor = async (name) =>
+  import(pathToFileURL(await compile(join(ROOT, `test/support/${name}.ts`), name, "node")).href);
+
+/** Each subject has a server of its own. */
+async function onServer(server, name, job, flags) {
   let subject;
   try {
-    subject = await startSubject(name, { ...job, url: redis.url }, flags);
+    subject = await startSubject(name, { ...job, url: server.url }, flags);
   } finally {
-    if (!subject?.close) await redis.close();
+    if (!subject?.close) await server.close();
   }
-  return subject.close ? { ...subject, close: () => subject.close().finally(redis.close) } : subject;
+  return subject.close ? { ...subject, close: () => subject.close().finally(server.close) } : subject;
+}
+
+async function onRedis(name, job, flags) {
+  const { hasRedis, startRedis } = await supportFor("redis");
+  if (!hasRedis) throw new Error("This row needs redis-server on the PATH.");
+  return onServer(await startRedis(), name, job, flags);
+}
+
+async function onPostgres(name, job) {
+  const { hasPostgres, startPostgres } = await supportFor("postgres");
+  if (!hasPostgres) throw new Error("This row needs PostgreSQL's server programs.");
+  // A job takes several times as long as on Redis.
+  return onServer(await startPostgres(), name, { ...job, warmJobs: 5000 });
 }
 
 export default () => [
-  ...Object.entries({ "jobs/s": "by the clock", "µs CPU": "by processor time" }).map(([unit, how]) => ({
-    title: `Add and run a job on BullMQ, ${how}`,
-    unit,
-    // A process keeps the pace that it starts with, so few rounds give a ratio that moves by a tenth between runs.
-    rounds: 8,
-    subjects: subjectsOf(Object.keys(PROGRAMS), (name) => onRedis(name, { unit })),
-    targets: [asFastAs("di-http", ["bullmq"], 0.9)],
-  })),
+  ...Object.entries({ "on BullMQ": onRedis, "on BullMQ with PostgreSQL": onPostgres }).flatMap(([where, start]) =>
+    Object.entries({ "jobs/s": "by the clock", "µs CPU": "by processor time" }).map(([unit, how]) => ({
+      title: `Add and run a job ${where}, ${how}`,
+      unit,
+      // A process keeps the pace that it starts with, so few rounds give a ratio that moves by a tenth between runs.
+      rounds: 8,
+      subjects: subjectsOf(Object.keys(PROGRAMS), (name) => start(name, { unit })),
+      targets: [asFastAs("di-http", ["bullmq"], 0.9)],
+    })),
+  ),
   ...Object.entries({ "in memory": startSubject, "on BullMQ": onRedis }).map(([where, start]) => ({
     title: `Heap growth over ${jobs.toLocaleString("en")} jobs, ${where}`,
     unit: "MB",

@@ -31,10 +31,10 @@ function liveHeap() {
   return process.memoryUsage().heapUsed;
 }
 
-replyWith(async ({ file, url, unit, jobs, pace }) => {
+replyWith(async ({ file, url, unit, jobs, pace, warmJobs = WARM_JOBS }) => {
   const batch = await batchOf(file, url);
   if (unit === "MB") {
-    await batch(WARM_JOBS);
+    await batch(warmJobs);
     const before = liveHeap();
     await batch(jobs);
     return (liveHeap() - before) / 1e6;
@@ -43,7 +43,7 @@ replyWith(async ({ file, url, unit, jobs, pace }) => {
   // A batch is of thousands, so that filling and emptying the backlog counts for little.
   const time = await warmUp((thousands) => batch(thousands * 1000), 1500 * pace, {
     clock,
-    calls: (WARM_JOBS / 1000) * pace,
+    calls: (warmJobs / 1000) * pace,
   });
   return async () => {
     const microseconds = (await time()) / 1e6;

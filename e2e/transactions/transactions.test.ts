@@ -3,15 +3,21 @@ import { ResponseEntity, ResponseStatusError } from "@di-http/http";
 import { afterCommit } from "@di-http/http/transaction";
 import { postgres } from "@di-http/jobs/postgres";
 import pg from "pg";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { hasPostgres, startPostgres } from "../../test/support/postgres.js";
-import { LIBRARIES, onDrizzle, type Library } from "./libraries.js";
+import { LIBRARIES, onDrizzle } from "./libraries.js";
+import type { Library } from "./pg.js";
 import { KINDS, openWorld, SCHEMA, type Setup } from "./world.js";
 
-/** In milliseconds. A case that needs its first statement to beat the deadline has the pool connect beforehand. */
-const TIMEOUT = 250;
+const TIMEOUT = 9000;
 const until = (check: () => unknown) => vi.waitFor(check, { timeout: 20_000, interval: 10 });
-const sleep = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** Gives the function that has the deadline pass, so that a case chooses the moment whatever the machine's load. */
+function controlClock(): () => void {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"], shouldAdvanceTime: true, advanceTimeDelta: 5 });
+  onTestFinished(() => void vi.useRealTimers());
+  return () => void vi.advanceTimersByTime(TIMEOUT);
+}
 
 function gate() {
   let open!: () => void;
@@ -36,7 +42,6 @@ describe.skipIf(!hasPostgres).each(LIBRARIES)("$name", (library) => {
 
     async function open(setup: Partial<Setup> = {}) {
       const world = await openWorld({ url: server.url, library, kind, ...setup });
-      await world.pool.query("select");
       const callbacks: string[] = [];
       return {
         ...world,
@@ -148,6 +153,7 @@ describe.skipIf(!hasPostgres).each(LIBRARIES)("$name", (library) => {
     if (hasDeadline)
       test("a deadline rolls back, and the handler that goes on can do nothing more", async () => {
         const { perform, write, tx, mails, pool, expectKept } = await open({ timeout: TIMEOUT });
+        const passDeadline = controlClock();
         const resumed = gate();
         let late!: Promise<PromiseSettledResult<unknown>[]>;
         const outcome = await perform(async () => {
@@ -156,24 +162,31 @@ describe.skipIf(!hasPostgres).each(LIBRARIES)("$name", (library) => {
           const steps = [built, () => library.prepare(held, "late")(), () => mails.add("late")];
           late = resumed.opened.then(() => Promise.allSettled(steps.map(async (step) => step())));
           await write("a");
+          passDeadline();
           await late;
         });
         expect(outcome).toMatch(timedOut);
         await pool.query("select");
         resumed.open();
         expect((await late).map((result) => String((result as PromiseRejectedResult).reason))).toEqual(
-          Array(3).fill(expect.stringMatching(/was rolled back: .* took longer than 250 ms/)),
+          Array(3).fill(expect.stringMatching(/was rolled back: .* took longer than 9000 ms/)),
         );
         await expectKept();
       });
 
     if (hasDeadline)
       test("a deadline during the wait for a connection keeps the handler from starting", async () => {
-        const { perform, pool, expectKept } = await open({ timeout: 30 });
+        const { perform, pool, expectKept } = await open({ timeout: TIMEOUT });
         const handler = vi.fn();
         const taken = await pool.connect();
-        expect(await perform(handler)).toMatch(timedOut);
+        const passDeadline = controlClock();
+        const outcome = perform(handler);
+        await until(() => expect(pool.waitingCount).toBe(1));
+        passDeadline();
+        // A job ends only once its hooks have, or a second later.
+        if (kind === "request") await outcome;
         taken.release();
+        expect(await outcome).toMatch(timedOut);
         await expectKept();
         expect(handler).not.toHaveBeenCalled();
       });
@@ -182,8 +195,12 @@ describe.skipIf(!hasPostgres).each(LIBRARIES)("$name", (library) => {
       test("a deadline during the commit changes nothing", async () => {
         const { perform, note, observer, committed } = await open({ timeout: TIMEOUT });
         await observer.query("select pg_advisory_lock(1)");
+        const passDeadline = controlClock();
         const outcome = perform(() => note("slow").then(() => {}));
-        await sleep(TIMEOUT + 50);
+        await until(async () =>
+          expect((await observer.query("select from pg_locks where not granted")).rowCount).toBe(1),
+        );
+        passDeadline();
         await observer.query("select pg_advisory_unlock(1)");
         expect([await outcome, await committed()]).toEqual(["done", ["slow"]]);
       });
@@ -238,10 +255,14 @@ describe.skipIf(!hasPostgres)("Drizzle's savepoints", () => {
       kind: "request",
       timeout: TIMEOUT,
     });
-    await pool.query("select");
+    const passDeadline = controlClock();
     const resumed = gate();
     let late!: Promise<unknown>;
-    const inner = (savepoint: unknown) => resumed.opened.then(() => library.prepare(savepoint, "late")());
+    const inner = async (savepoint: unknown) => {
+      passDeadline();
+      await resumed.opened;
+      await library.prepare(savepoint, "late")();
+    };
     expect(await perform(() => (late = library.savepoint(tx(), inner)))).toMatch(/^503 /);
 
     const next = await pool.connect();

@@ -7,7 +7,7 @@ import { Consume, JOB_BACKEND, queue, type Job, type JobBackend } from "@di-http
 import pg from "pg";
 import * as v from "valibot";
 import { onTestFinished } from "vitest";
-import { POOL, type Library } from "./libraries.js";
+import { POOL, type Library } from "./pg.js";
 
 export const KINDS = ["request", "job", "task"] as const;
 

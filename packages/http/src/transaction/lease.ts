@@ -16,6 +16,8 @@ export interface LeaseListener {
 /** The libraries' names for the method that runs a callback inside a savepoint. */
 const SAVEPOINT_METHODS = new Set<unknown>(["transaction", "$transaction", "savepoint"]);
 const PROMISE_METHODS = new Set<unknown>(["then", "catch", "finally"]);
+/** An ORM's entity may be in the answer, which is written after the commit. */
+const FORMATTING_METHODS = new Set<unknown>(["toJSON", "toString", "valueOf", Symbol.toPrimitive]);
 const DATA_CLASSES = [Array, Date, Map, Set, RegExp, Error, ArrayBuffer];
 
 const isObject = (value: unknown): value is object => Object(value) === value;
@@ -73,6 +75,7 @@ export class Lease {
       // A proxy is not allowed to stand in for a frozen property.
       if (own?.configurable === false && own.writable === false) return member;
       if (typeof member !== "function") return this.lend(member);
+      if (FORMATTING_METHODS.has(name)) return member.bind(original) as Method;
       if (SAVEPOINT_METHODS.has(name)) return (...args: unknown[]) => this.#savepoint(member as Method, original, args);
       if (!PROMISE_METHODS.has(name) || !isPending(original)) return this.lend(member);
       // A builder runs when it is awaited. Its own `catch` would hide a failure from the listener.

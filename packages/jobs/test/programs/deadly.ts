@@ -1,10 +1,11 @@
-// A worker process on Redis that some jobs, and every tick, kill. It prints what it logs and what it finishes.
+// A worker process on Redis or PostgreSQL that some jobs, and every tick, kill. It prints what it logs and what it finishes.
 import { writeSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Injectable, useContainer } from "@di-http/core";
 import { createApp, LOGGER } from "@di-http/http";
 import { Consume, Cron, JOB_BACKEND, queue, runJobs, type Job } from "@di-http/jobs";
 import { bullmq } from "@di-http/jobs/bullmq";
+import { postgres } from "@di-http/jobs/postgres";
 import * as v from "valibot";
 
 const print = (line: string) => writeSync(1, `${line}\n`);
@@ -37,7 +38,9 @@ class Worker {
   }
 }
 
+const connection = process.argv[2]!;
+const backend = connection.startsWith("redis:") ? bullmq : postgres;
 useContainer()
-  .registerValue(JOB_BACKEND, bullmq({ connection: process.argv[2]!, stalledAfter: 150 }))
+  .registerValue(JOB_BACKEND, backend({ connection, stalledAfter: 150 }))
   .registerValue(LOGGER, { info: (_, message) => print(message), error: (_, message) => print(`error: ${message}`) });
 await runJobs(createApp({ jobs: [Worker] }));
