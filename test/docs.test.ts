@@ -42,7 +42,12 @@ test.each([false, true])(
       // A page about a recipe imports it as a reader would, having copied it beside their own files.
       rootDirs: [join(root, "examples/recipes/src"), join(dir, "docs/recipes.md")],
       // Installed apart from the workspace.
-      paths: { "openapi-fetch": [join(root, "e2e/node_modules/openapi-fetch/dist/index.d.mts")] },
+      paths: {
+        "drizzle-orm": [join(root, "e2e/node_modules/drizzle-orm/index.d.ts")],
+        "drizzle-orm/*": [join(root, "e2e/node_modules/drizzle-orm/*/index.d.ts")],
+        kysely: [join(root, "e2e/node_modules/kysely/dist/esm/index.d.ts")],
+        "openapi-fetch": [join(root, "e2e/node_modules/openapi-fetch/dist/index.d.mts")],
+      },
     };
     writeFileSync(join(dir, "tsconfig.json"), JSON.stringify({ compilerOptions, files }));
     const tsc = [join(root, "node_modules/typescript/bin/tsc"), "--pretty", "false"];

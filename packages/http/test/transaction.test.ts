@@ -2,12 +2,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Container, Injectable, token } from "@di-http/core";
 import { current } from "@di-http/core/ambient";
-import { warnings } from "@di-http/core/internal";
 import { Around, Controller, createApp, defineModule, GET, LOGGER, POST, route, type AppOptions } from "@di-http/http";
 import { afterCommit, transaction } from "@di-http/http/transaction";
 import { testFetch, toWorker } from "@di-http/itty";
 import { toLambda } from "@di-http/lambda";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 
 class Entity {
   readonly #id = 7;
@@ -232,8 +231,10 @@ describe("at start", () => {
       @Around(Tx)
       send(_request: unknown, _response: unknown) {}
     }
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
     await appOf({ controllers: [Direct] }).app.start();
-    expect([...warnings].join()).toContain("Direct.send (GET /) takes Express's response inside a transaction");
+    expect(warn.mock.calls.join()).toContain("Direct.send (GET /) takes Express's response inside a transaction");
   });
 });
 

@@ -23,6 +23,13 @@ export interface Transaction<Tx> extends Token<Tx> {
   readonly around: (run: Run, next: () => Promise<unknown>) => Promise<unknown>;
 }
 
+/** `drizzle()` gives its database type joined with `{ $client }`, which Drizzle's transactions lack. */
+type WithoutClient<Db> = Db extends { $client: infer Client }
+  ? Db extends (infer Base) & { $client: Client }
+    ? Base
+    : Db
+  : Db;
+
 type Work<Tx> = (tx: Tx) => Promise<void>;
 
 const transactionsModule = (): Module =>
@@ -118,7 +125,7 @@ class Unit<Tx> {
  * @example
  * export const Tx = transaction(DB, (db, work) => db.transaction(work));
  */
-export function transaction<Db, Tx = Db>(
+export function transaction<Db, Tx = WithoutClient<Db>>(
   key: Key<Db>,
   begin: (db: Db, work: (tx: Tx) => Promise<void>) => PromiseLike<unknown>,
   options: TransactionOptions<Tx> = {},
