@@ -25,6 +25,13 @@ class Owners {
     return { ...body, isInstance: body instanceof Owner && body.pets[0] instanceof Pet };
   }
 
+  @POST("/all")
+  @RequestBody(dto([Owner]))
+  @ResponseBody(dto([Owner]))
+  createAll({ body }) {
+    return body.filter((owner) => owner instanceof Owner).map((owner) => Object.assign(owner, { password: "secret" }));
+  }
+
   @GET()
   @RequestQuery(dto(Owner))
   @ResponseBody(dto(Owner))
@@ -35,9 +42,9 @@ class Owners {
 
 const app = createApp({ container: new Container(), controllers: [Owners] });
 const fetch = testFetch(app);
-const post = async (body) =>
+const post = async (body, path = "/") =>
   (
-    await fetch("/", { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) })
+    await fetch(path, { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) })
   ).json();
 const email = "a@example.com";
 
@@ -61,6 +68,22 @@ test("a query is converted, and a response stripped", async () => {
     age: 3,
     pets: [{ name: "Rex" }],
   });
+});
+
+test("a list is taken and given, item by item", async () => {
+  const owners = [{ email, pets: [{ name: "Rex" }] }, { email }];
+  expect([await post(owners, "/all"), await post([], "/all")]).toEqual([owners, []]);
+  const { status, issues } = await post([{ email }, { email, pets: [{ name: 1 }] }, null, [{ email }]], "/all");
+  expect([status, ...issues.map(({ path }) => path)]).toEqual([400, "1.pets.0.name", "2", "3"]);
+  expect((await post({ email }, "/all")).detail).toMatch(/Expected a list/);
+  for (const given of [[], [Owner, Pet], undefined]) expect(() => dto(given)).toThrow("dto([Class])");
+
+  const { requestBody, responses } = generateOpenAPI({}, app).paths["/all"].post;
+  for (const { content } of [requestBody, responses[200]])
+    expect(content["application/json"].schema).toEqual({
+      type: "array",
+      items: { $ref: "#/components/schemas/Owner" },
+    });
 });
 
 test("the document has the classes", () => {
