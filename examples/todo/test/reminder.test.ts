@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { LOGGER } from "@di-http/http";
-import { testJobs } from "@di-http/jobs";
+import { testApp } from "@di-http/testing";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Database } from "../../sql/database.js";
 import { SqliteFile } from "../../sql/sqlite-file.js";
@@ -14,14 +14,16 @@ test("the reminder names the oldest open todos, and is silent when there are non
   const folder = mkdtempSync(join(tmpdir(), "reminder-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const log = { info: vi.fn(), error: vi.fn() };
-  app.container.registerValue(Database, new SqliteFile(join(folder, "todos.sqlite"))).registerValue(LOGGER, log);
-  const jobs = testJobs(app);
+  const db = new SqliteFile(join(folder, "todos.sqlite"));
+  await using t = await testApp(app, {
+    override: (container) => container.registerValue(Database, db).registerValue(LOGGER, log),
+  });
 
-  await jobs.tick(Reminder, "remind");
+  await t.jobs.tick(Reminder, "remind");
   expect(log.info).not.toHaveBeenCalled();
 
-  const todos = app.container.resolve(Todos);
+  const todos = t.container.resolve(Todos);
   for (const title of ["a", "b", "c", "d", "e"]) await todos.add({ title, done: title === "b" });
-  await jobs.tick(Reminder, "remind");
+  await t.jobs.tick(Reminder, "remind");
   expect(log.info.mock.calls).toEqual([[{ open: 4, oldest: ["a", "c", "d"] }, "Still to do"]]);
 });
