@@ -54,6 +54,12 @@ const FILES = {
     const { url, close } = await listen(app, { port: 0 });
     console.log(await (await fetch(url + "/greeting?times=2")).json());
     await close();`,
+  "tested.ts": `
+    import { testApp } from "@di-http/testing";
+    import { app } from "./app.js";
+
+    await using t = await testApp(app);
+    console.log(await (await t.fetch("/greeting?times=1")).json());`,
   // With no optional peer installed: a queue in memory, and a schedule whose minute is about to come.
   "jobs.ts": `
     import { Injectable } from "@di-http/core";
@@ -102,6 +108,7 @@ async function tryOut(name, packages) {
   await run(folder, "npx", "--no", "tsc");
   assert.equal(await run(folder, process.execPath, "out/main.js"), "hihi\n");
   assert.equal(await run(folder, process.execPath, "out/jobs.js"), "ticked\n");
+  assert.equal(await run(folder, process.execPath, "out/tested.js"), "hi\n");
   await run(folder, "npx", "--no", "--", "di-http", "build", "--target", "node", "--controllers", "jobs.ts");
   await run(folder, "npx", "--no", "--", "di-http", "generate", "--controllers", "app.ts");
   const [parameter] = readJson(folder, "openapi.json").paths["/greeting"].get.parameters;

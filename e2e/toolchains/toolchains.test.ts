@@ -22,14 +22,20 @@ const parent = mkdtempSync(join(here, ".tmp", "projects-"));
 afterAll(() => rmSync(parent, { recursive: true }));
 
 // Copies, as an install makes them: Jest treats what is in node_modules differently, and follows links out of it.
-for (const name of ["core", "schema", "http", "itty"])
+for (const name of ["core", "schema", "http", "itty", "contract", "express", "openapi", "jobs", "testing"])
   for (const part of ["package.json", "dist"]) {
     const path = join("node_modules/@di-http", name, part);
     cpSync(join(root, path), join(parent, path), { recursive: true });
   }
 
+/** What each runner's test must import to have `test` and `makeMock`. */
+const NODE_TEST = `import { mock, test } from "node:test";\nconst makeMock = () => mock.fn();`;
+const JEST = `import { jest } from "@jest/globals";\nconst makeMock = jest.fn;`;
+
 const TEST = `import { check } from "../src/check.js";
-test("the app answers", async () => console.log(await check()));`;
+import { checkTesting } from "../src/check-testing.js";
+test("the app answers", async () => console.log(await check()));
+test("testApp and testUnit work", () => checkTesting(makeMock));`;
 
 function project(dialect, { tool = "", type = "module" } = {}) {
   const cwd = mkdtempSync(join(parent, `${dialect}-`));
@@ -42,7 +48,7 @@ function project(dialect, { tool = "", type = "module" } = {}) {
           .replace(/"decoratorVersion": ".*?"/, '"legacyDecorator": true');
   cpSync(join(here, "project"), cwd, { recursive: true });
   mkdirSync(join(cwd, "test"));
-  write("test/app.test.ts", tool === "node:test" ? `import { test } from "node:test";\n${TEST}` : TEST);
+  write("test/app.test.ts", `${tool === "node:test" ? NODE_TEST : JEST}\n${TEST}`);
   write("package.json", JSON.stringify({ name: "guests", type }));
   for (const name of ["tsconfig.json", ".swcrc", type === "module" ? "jest.config.js" : "jest.config.cjs"])
     write(name, inDialect(files[name]));

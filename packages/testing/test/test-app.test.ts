@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { contract } from "@di-http/contract";
 import { all, Container, Injectable, token } from "@di-http/core";
+import { fromExpress } from "@di-http/express";
 import {
+  Around,
   Authorize,
   contextOf,
   Controller,
@@ -20,6 +22,7 @@ import {
   StartupError,
 } from "@di-http/http";
 import { config } from "@di-http/http/config";
+import { transaction } from "@di-http/http/transaction";
 import { testFetch, WORKER_ENV } from "@di-http/itty";
 import { Consume, Cron, JOB_BACKEND, queue, testJobs } from "@di-http/jobs";
 import { testApp } from "@di-http/testing";
@@ -166,6 +169,12 @@ test.each([
   expect(await response.json()).toEqual({ host: "shop.localhost" });
 });
 
+test("a route may have Express's middleware", async () => {
+  const use = [fromExpress((_request, response) => response.status(418).end())];
+  await using t = await testApp(createApp({ container: quiet(), routes: [get("/", () => 1, { use })] }));
+  expect((await t.fetch("/")).status).toBe(418);
+});
+
 describe.each([
   ["in process", []],
   ["on Express", [Legacy]],
@@ -275,6 +284,26 @@ describe.each([
       await sleep(20);
       expect(sent).toHaveLength(2);
       expect([await t.jobs.drain(), sent.at(-1), open.mock.calls]).toEqual([[], "reminder", []]);
+    });
+
+    test("settled runs the jobs of a transaction that commits, and of no other", async () => {
+      const sent = [];
+      const Tx = transaction(token("DB", { factory: () => ({}) }), (db, work) => work(db).then(() => sleep(10)));
+      @Controller({ deps: [Mails] })
+      class Orders {
+        constructor(private mails) {}
+        @POST("/:to") @Around(Tx) async create({ params }) {
+          await this.mails.add(params.to);
+          if (params.to === "lost") throw new Error("Rolled back");
+        }
+        @Consume(Mails) send({ data }) {
+          sent.push(data);
+        }
+      }
+      await using t = await testApp(appOf({ controllers: [Orders], jobs: [Orders] }));
+      for (const path of ["/lost", "/kept"]) await t.fetch(path, { method: "POST" });
+      await t.settled();
+      expect(sent).toEqual(["kept"]);
     });
 
     test("settled runs a job that the work is waiting for", async () => {
