@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
@@ -13,7 +13,7 @@ type Cases = Record<string, [source: string, ...messages: string[]]>;
 async function expectDiagnostics(tsc: string, prelude: string, cases: Cases, options = {}, ambient = "") {
   const dir = scratch();
   for (const [name, [source]] of Object.entries(cases)) writeFileSync(join(dir, `${name}.ts`), prelude + source);
-  writeFileSync(join(dir, "ambient.d.ts"), ambient);
+  writeFileSync(join(dir, "ambient.ts"), ambient);
   const usual = { target: "es2022", module: "nodenext", types: [], strict: true, skipLibCheck: true, noEmit: true };
   writeFileSync(join(dir, "tsconfig.json"), JSON.stringify({ compilerOptions: { ...usual, ...options } }));
   const command = [join(import.meta.dirname, tsc), "--pretty", "false"];
@@ -87,10 +87,10 @@ const UNDECLARED: Cases = {
   testClient: [`(await testApp(createApp())).client(Api).reed();`, "'reed' does not exist"],
 };
 
-const DECLARATION = `
-interface User { id: number; email: string }
-declare module "@di-http/http" { interface Register { principal: User } }
-export {};`;
+/** The manual's sample, which declares a principal with `id` and `email`. */
+const [, DECLARATION] = /^```typescript\n(.*?)^```/ms.exec(
+  readFileSync(join(import.meta.dirname, "../../docs/auth.md"), "utf8"),
+)!;
 
 const DECLARED: Cases = {
   handler: [
