@@ -40,6 +40,7 @@ const rows: Row[] = [
 
   ["the app's auth applies", get("/mounted/members/a"), problem(401, /needs credentials/)],
   ["the handler can learn the caller", get("/mounted/members/a", STAFF), text("clerk")],
+  ...["/../admins", "/%2e%2E/admins", "/./a", "/..\\admins"].map((path): Row => [`${path} does not leave the mount`, get(OPEN + path), problem(400, /segment/), "dotSegments"]),
   ["roles", get("/mounted/admins", STAFF), problem(403, /role admin/)],
 ];
 

@@ -50,9 +50,14 @@ function headersOf(exchange: Exchange): Headers {
   return headers;
 }
 
+/** A `.` or `..` segment, or a backslash. A URL resolves these, and would then name a path that has other rules. */
+const UNRESOLVED = /\/(?:\.|%2e){1,2}(?:\/|$)|[\\\t\n\r]/i;
+
 async function build(exchange: Exchange, limit: number): Promise<Request> {
   const { method, url, signal } = exchange;
   if (/^(connect|trace|track)$/i.test(method)) throw new ResponseStatusError(501, `${method} is not supported.`);
+  if (UNRESOLVED.test(exchange.path))
+    throw new ResponseStatusError(400, 'The path has a "." or ".." segment, or a backslash.');
   const own = (exchange.native as { request?: Partial<Request> & { cf?: unknown } } | undefined)?.request;
   // Bun and Deno upgrade only the very request that they made.
   if (own?.clone && method === "GET" && exchange.header("upgrade")) return own as Request;
