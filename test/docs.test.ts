@@ -40,11 +40,16 @@ test.each([false, true])(
       noEmit: true,
       experimentalDecorators,
       // A page about a recipe imports it as a reader would, having copied it beside their own files.
-      rootDirs: [join(root, "examples/recipes/src"), join(dir, "docs/recipes.md")],
+      rootDirs: [join(root, "examples/recipes/src"), join(dir, "docs/recipes.md"), join(dir, "docs/typed-client.md")],
       // Installed apart from the workspace.
       paths: {
         "drizzle-orm": [join(root, "e2e/node_modules/drizzle-orm/index.d.ts")],
         "drizzle-orm/*": [join(root, "e2e/node_modules/drizzle-orm/*/index.d.ts")],
+        "@tanstack/query-core": [
+          join(root, "examples/recipes/node_modules/@tanstack/query-core/build/modern/index.d.ts"),
+        ],
+        fastify: [join(root, "e2e/node_modules/fastify/fastify.d.ts")],
+        hono: [join(root, "e2e/node_modules/hono/dist/types/index.d.ts")],
         kysely: [join(root, "e2e/node_modules/kysely/dist/esm/index.d.ts")],
         "openapi-fetch": [join(root, "e2e/node_modules/openapi-fetch/dist/index.d.mts")],
       },
