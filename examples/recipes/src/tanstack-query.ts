@@ -19,10 +19,10 @@ function hashable(_key: string, value: unknown): unknown {
 }
 
 /** Options for `useQuery` or `fetchQuery`. The key is `name` and then the input, and cancelling aborts the request. */
-export function queryOf<Input extends { signal?: AbortSignal | undefined }, Answer extends Result>(
+export function queryOf<Input extends { signal?: AbortSignal | undefined } | undefined, Answer extends Result>(
   name: string,
   endpoint: (input: Input) => Promise<Answer>,
-  input: NoInfer<Input>,
+  input: NoInfer<Input> & object,
 ) {
   return {
     queryKey: [name, JSON.parse(JSON.stringify(input, hashable)) as unknown],
