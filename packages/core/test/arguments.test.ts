@@ -1,4 +1,4 @@
-import { Component, Container, Init, Injectable, Telemetry, TelemetryListener, inject, token } from "@di-http/core";
+import { Component, Container, Init, Telemetry, TelemetryListener, inject, token } from "@di-http/core";
 import {
   checkOptions,
   isClass,
@@ -48,7 +48,6 @@ test("each function names itself and the option that was meant", () => {
     c.register(class {}, lifetme).registerFactory("a", () => 1, lifetme);
     c.registerValue("b", 1, { mult: 1 } as never).fork({ shared: 1 } as never);
     token("c", lifetme);
-    Injectable(lifetme);
     Telemetry({ loging: 1 } as never);
   });
   expect(
@@ -64,7 +63,6 @@ test("each function names itself and the option that was meant", () => {
     "registerValue multi",
     "fork share",
     "token lifetime",
-    "@Injectable lifetime",
     "@Telemetry logging",
   ]);
 });
