@@ -78,6 +78,20 @@ describe.skipIf(!hasPostgres)("on PostgreSQL", () => {
     await until(() => expect(read).toEqual(["word"]));
   });
 
+  test("jobs that are added together all run, though the app closes meanwhile", async () => {
+    const { url } = await database();
+    const words = Array.from({ length: 120 }, (_, at) => `${at}`);
+    const sender = reading({ connection: url });
+    await sender.app.start();
+    await sender.add("first");
+    const added = Promise.all(words.map(sender.add));
+    await sender.app.dispose();
+    expect(new Set(await added).size).toBe(words.length);
+    const { run, read } = reading({ connection: url });
+    await run();
+    await until(() => expect(read.toSorted()).toEqual(["first", ...words].toSorted()));
+  });
+
   test("a failure whose message holds a NUL is recorded", async () => {
     const { url, jobs } = await database();
     const { run, add } = reading({ connection: url }, (word) => Promise.reject(new Error(word)));

@@ -24,12 +24,12 @@ export class BullMqBackend<Server extends Connection = Connection> implements Ba
   async send({ name }: Named, message: Message, { delay, key }: Placement): Promise<string> {
     // With an id of ours, a command that is sent again after a reconnection adds no second job.
     const options = { jobId: message.id, delay, ...(key && { deduplication: { id: key } }) };
-    const job = await this.#ask(name, (queue) => queue.add(name, this.storable(message), options));
+    const job = await this.ask(() => this.#queue(name).add(name, message, options));
     return job.id!;
   }
 
   async findByKey({ name }: Named, key: string): Promise<string | undefined> {
-    return (await this.#ask(name, (queue) => queue.getDeduplicationJobId(key))) ?? undefined;
+    return (await this.ask(() => this.#queue(name).getDeduplicationJobId(key))) ?? undefined;
   }
 
   async run(work: Work, runner: Runner): Promise<Stop> {
@@ -75,11 +75,6 @@ export class BullMqBackend<Server extends Connection = Connection> implements Ba
     await this.#adding?.close();
   }
 
-  /** A message as the server can store it. */
-  protected storable(message: Message): Message | string {
-    return message;
-  }
-
   protected get adding(): Server {
     return (this.#adding ??= this.#connect("add"));
   }
@@ -91,14 +86,19 @@ export class BullMqBackend<Server extends Connection = Connection> implements Ba
       throw new Error(`${connection.server} ${connection.fault ?? "cannot be reached."}`, { cause: connection.outage });
   }
 
-  async #ask<Answer>(name: string, command: (queue: Queue) => Promise<Answer>): Promise<Answer> {
+  /** Gives the answer to a command, or rejects once `add` has waited long enough. */
+  protected async ask<Answer>(command: () => Promise<Answer>): Promise<Answer> {
     const connection = this.adding;
     const began = performance.now();
     // The client would hold the command and send it whenever the server is back, long after `add` has rejected.
     if (!connection.isReady) await this.reach();
-    const answer = command(this.#queues.get(name) ?? this.#queues.set(name, queueOn(connection, name)).get(name)!);
+    const answer = command();
     if (await within(Math.ceil(ADD_TIMEOUT - (performance.now() - began)), answer)) return answer;
     throw new Error(`${connection.server} did not confirm it within ${ADD_TIMEOUT} ms.`);
+  }
+
+  #queue(name: string): Queue {
+    return this.#queues.get(name) ?? this.#queues.set(name, queueOn(this.adding, name)).get(name)!;
   }
 }
 

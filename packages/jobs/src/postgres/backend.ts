@@ -1,3 +1,4 @@
+import { setImmediate as turn } from "node:timers/promises";
 import { DEFAULT_SCHEMA, quoteSchemaName } from "bullmq";
 import type { Pool, PoolConfig } from "pg";
 import type { JobBackend, Placement, Query } from "../backends/backend.js";
@@ -6,6 +7,7 @@ import type { Named } from "../define/definition.js";
 import { requireCount } from "../define/numbers.js";
 import { checkOptions } from "../define/options.js";
 import type { Message } from "../message/message.js";
+import { addJobs, idIn, jobText } from "./add.js";
 import { PgConnection } from "./connection.js";
 
 /** Options of `postgres`. */
@@ -20,34 +22,45 @@ export interface PostgresOptions {
   stalledAfter?: number | undefined;
 }
 
-/** A NUL or half a surrogate pair, as `JSON.stringify` writes them. */
-const UNFIT_FOR_JSONB = /\\u(?:0000|d[89a-f])/;
-
-/**
- * BullMQ's own `add` finds this function through `search_path`, which in the caller's transaction is the caller's. The
- * arguments are part of a schema that older clients must keep working with. Each value is text, as every driver can send.
- */
-const addJobIn = (schema: string): string =>
-  `select ${schema}.add_job($1::text, $2::text, $3::text, $4::text::jsonb, $5::text::jsonb, 0, $6::text::bigint, $7::text::bigint, 1, null, null, null, nullif($8::text, ''), null, false) as id`;
+/** How many jobs one statement adds at most. */
+const LARGEST_BATCH = 100;
 
 class PostgresBackend extends BullMqBackend<PgConnection> {
-  async write({ name }: Named, message: Message, { delay, key }: Placement, query: Query): Promise<string> {
-    if (!this.adding.hasSchema) await this.reach();
-    const { id } = message;
-    const options = { jobId: id, delay, attempts: 0, ...(key && { deduplication: { id: key } }) };
-    const json = [this.storable(message), options, Math.ceil(delay), Date.now()].map((value) => JSON.stringify(value));
-    const result = await query(addJobIn(this.adding.schema), [name, id, name, ...json, key ?? ""]);
-    if (!key) return id;
-    const rows: unknown = Array.isArray(result) ? result : (result as { rows?: unknown } | undefined)?.rows;
-    const holder = (rows as { id?: unknown }[] | undefined)?.[0]?.id;
-    if (typeof holder === "string") return holder;
-    throw new TypeError("The query option of transaction() must resolve to the rows, or to { rows }.");
+  #batch: { readonly jobs: string[]; readonly added: Promise<unknown> } | undefined;
+
+  override async send(queue: Named, message: Message, placement: Placement): Promise<string> {
+    const job = jobText(queue, message, placement);
+    // A key takes a lock, which the other jobs of a batch should not wait for.
+    if (placement.key) return idIn(await this.ask(() => this.#add([job])));
+    await this.ask(() => this.#addWithOthers(job));
+    return message.id;
   }
 
-  /** What `jsonb` would refuse is stored as JSON text, which a consumer reads as it does a message from SQS. */
-  protected override storable(message: Message): Message | string {
-    const text = JSON.stringify(message);
-    return UNFIT_FOR_JSONB.test(text) ? text : message;
+  async write(queue: Named, message: Message, placement: Placement, query: Query): Promise<string> {
+    if (!this.adding.hasSchema) await this.reach();
+    const result = await query(...addJobs(this.adding.schema, [jobText(queue, message, placement)]));
+    return placement.key ? idIn(result) : message.id;
+  }
+
+  #add(jobs: readonly string[]): Promise<unknown> {
+    return this.adding.query(...addJobs(this.adding.schema, jobs));
+  }
+
+  /**
+   * Has the jobs of one turn share a statement and its commit. Round trips are most of what a job costs, and saving some
+   * pays for validation and the scope: see the benchmark's `jobs` case.
+   */
+  #addWithOthers(job: string): Promise<unknown> {
+    if (!this.#batch || this.#batch.jobs.length === LARGEST_BATCH) {
+      const jobs: string[] = [];
+      const added = turn().then(() => {
+        if (this.#batch?.jobs === jobs) this.#batch = undefined;
+        return this.#add(jobs);
+      });
+      this.#batch = { jobs, added };
+    }
+    this.#batch.jobs.push(job);
+    return this.#batch.added;
   }
 }
 

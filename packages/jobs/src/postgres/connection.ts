@@ -71,7 +71,7 @@ export class PgConnection implements Connection {
     this.schema = quoteSchemaName(settings.schema);
     this.#pool = new SchemaPool(settings.config, settings.schema, () => this.#suspect());
     const pool = {
-      query: (text: string, values?: unknown[]) => this.#query(text, values),
+      query: (text: string, values?: unknown[]) => this.query(text, values),
       connect: () => this.#pool.listener(),
       end: async () => {},
       on: () => pool,
@@ -112,8 +112,29 @@ export class PgConnection implements Connection {
     this.#waiting.add(listener);
   }
 
+  /** A worker's statement waits for the server to be back, or a job that has succeeded would be recorded as failed. */
+  async query(text: string, values?: unknown[]): Promise<PgQueryResult> {
+    for (;;) {
+      while (!this.isReady && !this.#closed && this.#purpose === "run") await this.ready(PATIENCE);
+      // As BullMQ does once it has closed: a rejection would only start a worker's retries.
+      if (this.#closed && this.#purpose === "run") return new Promise(() => {});
+      const statement = this.#pool.query(text, values);
+      this.#statements.add(statement);
+      try {
+        return await statement;
+      } catch (error) {
+        if (CONFLICT.test((error as { code?: string }).code ?? "")) continue;
+        if (isOutage(error)) this.#suspect();
+        if (!isOutage(error) || this.#purpose === "add") throw error;
+      } finally {
+        this.#statements.delete(statement);
+      }
+      await sleep(RETRY_DELAY);
+    }
+  }
+
   async claim(queue: string, claimant: string, milliseconds: number): Promise<string | undefined> {
-    const { rows } = await this.#query(CLAIM, [queue, JSON.stringify([claimant, Date.now() + milliseconds])]);
+    const { rows } = await this.query(CLAIM, [queue, JSON.stringify([claimant, Date.now() + milliseconds])]);
     const [previous, until] = JSON.parse((rows as { value: string }[])[0]?.value ?? "[]") as [string, number];
     return until > Date.now() ? previous : undefined;
   }
@@ -134,27 +155,6 @@ export class PgConnection implements Connection {
     for (const proceed of this.#waiting) proceed();
     await within(PATIENCE, this.#pool.end());
     this.#pool.destroy();
-  }
-
-  /** A worker's statement waits for the server to be back, or a job that has succeeded would be recorded as failed. */
-  async #query(text: string, values?: unknown[]): Promise<PgQueryResult> {
-    for (;;) {
-      while (!this.isReady && !this.#closed && this.#purpose === "run") await this.ready(PATIENCE);
-      // As BullMQ does once it has closed: a rejection would only start a worker's retries.
-      if (this.#closed && this.#purpose === "run") return new Promise(() => {});
-      const statement = this.#pool.query(text, values);
-      this.#statements.add(statement);
-      try {
-        return await statement;
-      } catch (error) {
-        if (CONFLICT.test((error as { code?: string }).code ?? "")) continue;
-        if (isOutage(error)) this.#suspect();
-        if (!isOutage(error) || this.#purpose === "add") throw error;
-      } finally {
-        this.#statements.delete(statement);
-      }
-      await sleep(RETRY_DELAY);
-    }
   }
 
   /** A connection was lost, so statements wait until the server is known to be there. */
