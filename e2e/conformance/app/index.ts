@@ -14,6 +14,7 @@ import { Mounted } from "./mounted.js";
 import { Orgs, RunsController } from "./modules.js";
 import { OutputController } from "./output.js";
 import { PatchController } from "./patch.js";
+import { CsrfController, SecureController, ShedController } from "./protection.js";
 import { RoutingController } from "./routing.js";
 import { schemaControllers } from "./schemas.js";
 import { ScopeController } from "./scope.js";
@@ -41,6 +42,9 @@ export const controllers: Class<object>[] = [
   ...plainControllers,
   MiddlewareController,
   CorsController,
+  CsrfController,
+  SecureController,
+  ShedController,
   ContractController,
   ErrorsController,
   AuthController,

@@ -14,6 +14,7 @@ import { middleware } from "./middleware.js";
 import { modules, runs } from "./modules.js";
 import { mounted } from "./mounted.js";
 import { output } from "./output.js";
+import { protection } from "./protection.js";
 import { routing } from "./routing.js";
 import { scope } from "./scope.js";
 import { stripping } from "./stripping.js";
@@ -51,5 +52,5 @@ export const plainCases = casesOf({
 
 export const cases = [
   ...plainCases,
-  ...casesOf({ middleware, errors, contract, auth, guards, structure, patches, mounted, modules, runs }),
+  ...casesOf({ middleware, protection, errors, contract, auth, guards, structure, patches, mounted, modules, runs }),
 ];

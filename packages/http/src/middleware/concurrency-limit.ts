@@ -11,6 +11,9 @@ const CALM = 4;
 /** The least limit of a route that shows no queue. */
 const INITIAL_LIMIT = 32;
 
+/** An answer is slow if it took so many times the usual. */
+const SLOW = 1.5;
+
 /** How many of the latest answers are judged together. */
 const WINDOW = 8;
 
@@ -20,27 +23,36 @@ const INSTANT = 2;
 /** A request that is being served. */
 export interface Flight {
   readonly startedAt: number;
-  /** How many of its route's requests were in flight as it began, itself included. */
+  /** How many requests were in flight as it began, itself included. */
   readonly among: number;
 }
 
-/** The requests in flight on one route. */
+/** The requests in flight on one route, or on several together. */
 export class ConcurrencyLimit {
   readonly #maxDelay: number;
   /** Oldest first. */
   readonly #flights = new Set<Flight>();
   /** Each settles a request that is being held. Oldest first. */
   readonly #held = new Set<(flight: Flight | undefined) => void>();
-  #latest: { readonly took: number; readonly among: number }[] = [];
-  /** A moving average of the milliseconds that calm requests took. */
+  #latest: (Flight & { readonly took: number })[] = [];
+  /** The milliseconds that the latest calm requests took. */
+  readonly #calmTimes: number[] = [];
+  /** Their median, which one slow start does not move. */
   #usual = 0;
-  #calmAnswers = 0;
+  #leastUsual: number | undefined;
+  /** When the latest request began that was answered in the usual time, and so met no queue. */
+  #clearAt = -Infinity;
   #limit = INITIAL_LIMIT;
   /** Until when the answers show a queue. The finding lapses, or requests that hang would shut the route for good. */
   #queueingUntil = -Infinity;
 
   constructor(maxDelay: number) {
     this.#maxDelay = maxDelay;
+  }
+
+  /** Whether calm requests have always taken longer than being held and then queued would explain. */
+  get isSlowByNature(): boolean {
+    return (this.#leastUsual ?? 0) > 2 * this.#maxDelay;
   }
 
   /** Gives a request its place, or nothing if it is to be refused. */
@@ -83,16 +95,22 @@ export class ConcurrencyLimit {
 
   #learn({ startedAt, among }: Flight, now: number): void {
     const took = now - startedAt;
-    if (among <= CALM) this.#usual += (took - this.#usual) / Math.min(++this.#calmAnswers, CALM);
-    if (this.#latest.push({ took, among }) > WINDOW) this.#latest.shift();
+    if (among <= CALM) {
+      if (this.#calmTimes.push(took) >= WINDOW) this.#calmTimes.shift();
+      this.#usual = [...this.#calmTimes].sort((a, b) => a - b)[this.#calmTimes.length >> 1]!;
+      this.#leastUsual = Math.min(this.#leastUsual ?? Infinity, this.#usual);
+    }
+    if (took <= SLOW * this.#usual) this.#clearAt = Math.max(this.#clearAt, startedAt);
+    if (this.#latest.push({ took, among, startedAt }) > WINDOW) this.#latest.shift();
 
+    // A calm request that still runs, and that none has overtaken, shows that the usual time is at least its age.
     const [oldest] = this.#flights;
-    // Until a calm request has been answered, the usual time is at least the age of one that still runs.
-    const usual = !this.#calmAnswers && oldest && oldest.among <= CALM ? now - oldest.startedAt : this.#usual;
-    const times = this.#latest.map((answer) => answer.took);
-    const [quickest, slowest] = [Math.min(...times), Math.max(...times)];
-    // A queue delays every request, and all alike. A route whose times merely vary has some quick answers.
-    const isQueueing = times.length === WINDOW && quickest > 1.5 * usual && quickest > slowest / 3;
+    const isTelling = oldest && oldest.among <= CALM && oldest.startedAt > this.#clearAt;
+    const usual = isTelling ? Math.max(this.#usual, now - oldest.startedAt) : this.#usual;
+    // A queue delays every request, in order. Where times merely vary, quick requests overtake the slow ones.
+    const isQueueing =
+      this.#latest.length === WINDOW &&
+      this.#latest.every((answer) => answer.took > SLOW * usual && answer.startedAt > this.#clearAt);
 
     const target = Math.max(this.#maxDelay, 2 * usual);
     const fitting = this.#latest.map((answer) => (answer.among * target) / answer.took);

@@ -10,8 +10,22 @@ const HARMLESS_REQUESTS = 10;
 /** More than Node lets wait to be accepted. After so many refusals, none of the old queue is left. */
 const BACKLOG = 512;
 
+/** A loop that has refused so many backlogs without catching up is taken to be unable to. */
+const FUTILE_ROUNDS = 4;
+
 /** For so many milliseconds after a refusal, the server counts as overloaded. */
 const OVERLOAD_LASTS = 1000;
+
+/** A stretch of serving requests, and then of refusing those that have piled up meanwhile. */
+interface Round {
+  readonly startedAt: number;
+  /** How many rounds have gone before, since the loop last caught up. */
+  readonly index: number;
+  /** The milliseconds to serve for under lasting overload. */
+  readonly allowance: number;
+  admitted: number;
+  refused: number;
+}
 
 const afterTurn = (callback: () => void): unknown =>
   ((globalThis as { setImmediate?: (callback: () => void) => unknown }).setImmediate ?? setTimeout)(callback);
@@ -20,10 +34,8 @@ const afterTurn = (callback: () => void): unknown =>
 export class LoopLag {
   readonly #maxDelay: number;
   readonly #connections = new WeakSet<object>();
-  /** When the first request came that the loop has not caught up with. */
-  #behindSince: number | undefined;
-  #admitted = 0;
-  #refused = 0;
+  /** Absent while the loop has caught up. */
+  #round: Round | undefined;
   #refusedAt = -Infinity;
   #metNewConnection = false;
   #isWatching = false;
@@ -38,10 +50,7 @@ export class LoopLag {
       this.#connections.add(connection);
       this.#metNewConnection = true;
     }
-    if (this.#behindSince === undefined || this.#refused >= BACKLOG) {
-      this.#behindSince = now;
-      this.#admitted = this.#refused = 0;
-    }
+    if (!this.#round || this.#round.refused >= BACKLOG) this.#round = this.#nextRound(now);
     if (this.#isWatching) return;
     this.#isWatching = true;
     afterTurn(this.#endTurn);
@@ -49,23 +58,34 @@ export class LoopLag {
 
   /** Whether to serve the request that was last noted. */
   admits(now: number): boolean {
-    const lag = now - this.#behindSince!;
-    // A burst gets the whole delay. Lasting overload gets a tenth, or the kernel's queue would fill and drop probes too.
+    const round = this.#round!;
+    const lag = now - round.startedAt;
+    // A burst that comes out of the blue gets the whole delay.
     const isLate =
       now - this.#refusedAt < OVERLOAD_LASTS
-        ? lag > this.#maxDelay / 10
-        : lag > this.#maxDelay && this.#admitted >= HARMLESS_REQUESTS;
+        ? lag > round.allowance
+        : lag > this.#maxDelay && round.admitted >= HARMLESS_REQUESTS;
     if (isLate) {
-      this.#refused++;
+      round.refused++;
       this.#refusedAt = now;
-    } else this.#admitted++;
+    } else round.admitted++;
     return !isLate;
+  }
+
+  #nextRound(now: number): Round {
+    const last = this.#round;
+    const index = last ? last.index + 1 : 0;
+    // Short rounds keep the kernel's queue from filling, and so from dropping probes. Where refusing alone would take
+    // all the time, the queue is full anyway: serve for as long as the last round refused, and let the kernel drop the rest.
+    const refusing = last && index >= FUTILE_ROUNDS ? now - last.startedAt - last.allowance : 0;
+    const allowance = Math.max(this.#maxDelay / 10, Math.min(refusing, this.#maxDelay));
+    return { startedAt: now, index, allowance, admitted: 0, refused: 0 };
   }
 
   readonly #endTurn = (): void => {
     this.#isWatching = this.#metNewConnection;
     this.#metNewConnection = false;
     if (this.#isWatching) afterTurn(this.#endTurn);
-    else this.#behindSince = undefined;
+    else this.#round = undefined;
   };
 }

@@ -71,6 +71,7 @@ export function shedLoad(options: ShedLoadOptions = {}): MiddlewareFunction {
   const loop = new LoopLag(maxDelay);
   const inFlight = new InFlight();
   const limits = new WeakMap<RouteDefinition, ConcurrencyLimit>();
+  const shared = new ConcurrencyLimit(maxDelay);
   // On Workers the clock stands still while code runs, and one request may not wake another.
   const isWorkers = "WebSocketPair" in globalThis;
   const isBunOrDeno = "Bun" in globalThis || "Deno" in globalThis;
@@ -80,21 +81,31 @@ export function shedLoad(options: ShedLoadOptions = {}): MiddlewareFunction {
     throw withoutStack(() => new ResponseStatusError(503, "The server is overloaded. Try again later.", { headers }));
   }
 
-  function withinLimit(exchange: Exchange, rest: Rest, now: number): MaybePromise<ResponseEntity> {
+  function within(limit: ConcurrencyLimit, serve: () => MaybePromise<ResponseEntity>): MaybePromise<ResponseEntity> {
+    return after(limit.enter(performance.now()), (flight) => {
+      if (!flight) refuse();
+      const leave = (isSample = false): void => limit.leave(flight, performance.now(), isSample);
+      let answer: MaybePromise<ResponseEntity> | undefined;
+      try {
+        return (answer = serve());
+      } finally {
+        if (!isPending(answer)) leave();
+        else
+          answer.then(
+            (entity) => leave(Math.floor(entity!.getStatusCode() / 100) !== 4),
+            () => leave(),
+          );
+      }
+    });
+  }
+
+  /** A route's own limit sees a queue that is the route's alone. The shared limit sees a pool that many routes use. */
+  function withinLimits(exchange: Exchange, rest: Rest): MaybePromise<ResponseEntity> {
     const { route } = exchange;
     if (!route || isWorkers) return rest(exchange);
-    const limit = limits.get(route) ?? limits.set(route, new ConcurrencyLimit(maxDelay)).get(route)!;
-    return after(limit.enter(now), (flight) => {
-      if (!flight) refuse();
-      const answer = rest(exchange);
-      if (!isPending(answer)) limit.leave(flight, now, false);
-      else
-        answer.then(
-          (entity) => limit.leave(flight, performance.now(), Math.floor(entity.getStatusCode() / 100) !== 4),
-          () => limit.leave(flight, performance.now(), false),
-        );
-      return answer;
-    });
+    const own = limits.get(route) ?? limits.set(route, new ConcurrencyLimit(maxDelay)).get(route)!;
+    const serve = (): MaybePromise<ResponseEntity> => rest(exchange);
+    return within(own, own.isSlowByNature ? serve : () => within(shared, serve));
   }
 
   return builtIn((exchange, rest) => {
@@ -105,7 +116,7 @@ export function shedLoad(options: ShedLoadOptions = {}): MiddlewareFunction {
     if (isServer) loop.note(socket, now);
     if (PROBE in Object(exchange.route?.handler)) return rest(exchange);
     if ((isServer && !loop.admits(now)) || inFlight.count(now) >= maxInFlight) refuse();
-    const answer = withinLimit(exchange, rest, now);
+    const answer = withinLimits(exchange, rest);
     if (isPending(answer)) inFlight.add(answer, now);
     return answer;
   });
