@@ -36,3 +36,12 @@ export function within(subject, budget, peer) {
     return { subject, peer: peer in samples ? peer : undefined, target: `≤ ${budget} ${unit}`, met };
   };
 }
+
+/** `subject` reaches a floor in the measure's unit. `peer` is shown beside it. */
+export function atLeast(subject, floor, peer) {
+  return (samples, unit) => {
+    if (!(subject in samples)) return undefined;
+    const met = median(samples[subject]) >= floor;
+    return { subject, peer: peer in samples ? peer : undefined, target: `≥ ${floor} ${unit}`, met };
+  };
+}
