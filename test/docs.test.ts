@@ -40,7 +40,12 @@ test.each([false, true])(
       noEmit: true,
       experimentalDecorators,
       // A page about a recipe imports it as a reader would, having copied it beside their own files.
-      rootDirs: [join(root, "examples/recipes/src"), join(dir, "docs/recipes.md"), join(dir, "docs/typed-client.md")],
+      rootDirs: [
+        join(root, "examples/recipes/src"),
+        join(dir, "docs/recipes.md"),
+        join(dir, "docs/operations.md"),
+        join(dir, "docs/typed-client.md"),
+      ],
       // Installed apart from the workspace.
       paths: {
         "drizzle-orm": [join(root, "e2e/node_modules/drizzle-orm/index.d.ts")],
