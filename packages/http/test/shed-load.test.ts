@@ -78,7 +78,8 @@ describe("a route that waits", () => {
     const { app, fetch } = serve({ middleware: [shedLoad()], routes: [...routes, report] });
     await app.start();
     await load(() => fetch("/report"), 1, 1);
-    const [random, reports] = [seeded(), []];
+    const random = seeded();
+    const reports: Promise<Response>[] = [];
     const send = () => {
       if (random() < 0.01) reports.push(fetch("/report"));
       return fetch(`/${Math.floor(random() * 20)}`);
