@@ -102,7 +102,7 @@ function controllerFor({ express, adapter: { fromExpress } }) {
     @GET("/failing/:how")
     @use(({ params: { how } }, _response, next) => {
       if (how === "throw") throw new Error(how);
-      return how === "reject" ? Promise.reject(new Error(how)) : setTimeout(next, 1, new Error(how));
+      return how === "reject" ? Promise.reject(new Error(how)) : setTimeout(() => next(new Error(how)), 1);
     })
     failing() {}
 

@@ -4,6 +4,8 @@ import { Journal } from "./journal.js";
 
 const encode = (text: string): Uint8Array<ArrayBuffer> => new TextEncoder().encode(text);
 
+const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, 5));
+
 const hex = (bytes: ArrayBuffer): string =>
   Array.from(new Uint8Array(bytes), (byte) => byte.toString(16).padStart(2, "0")).join("");
 
@@ -42,7 +44,7 @@ class Stranger {
         return new Response(
           new ReadableStream({
             async pull(controller) {
-              await new Promise((resolve) => setTimeout(resolve, 5));
+              await pause();
               controller.enqueue(encode("tick\n"));
             },
             cancel: () => this.journal.note(`cancelled, aborted: ${signal.aborted}`),
@@ -50,8 +52,9 @@ class Stranger {
         );
       case "waiting":
         this.journal.note("begun");
-        if (!signal.aborted) await new Promise((resolve) => signal.addEventListener("abort", resolve));
-        this.journal.note("aborted");
+        // With no timer pending, workerd would cancel the request as hung.
+        for (let waits = 0; !signal.aborted && waits < 400; waits++) await pause();
+        this.journal.note(`aborted: ${signal.aborted}`);
         return new Response();
       case "failing":
         throw new Error("broken stranger");

@@ -36,7 +36,7 @@ const rows: Row[] = [
   ["a redirect", get(`${OPEN}/redirect`), { status: 303, headers: { location: "https://example.com/next" } }],
   ["a handler that throws", get(`${OPEN}/failing`), logged("error: broken stranger")],
   ["a client that leaves mid-stream", { ...get(`${OPEN}/endless`), leave: "mid-stream" }, text(/^tick\n/, { journal: ["cancelled, aborted: true"] }), "buffered"],
-  ["a client that leaves before the answer", { ...get(`${OPEN}/waiting`), leave: "before the answer" }, { journal: ["begun", "aborted"] }, "buffered"],
+  ["a client that leaves before the answer", { ...get(`${OPEN}/waiting`), leave: "before the answer" }, { journal: ["begun", "aborted: true"] }, "buffered"],
 
   ["the app's auth applies", get("/mounted/members/a"), problem(401, /needs credentials/)],
   ["the handler can learn the caller", get("/mounted/members/a", STAFF), text("clerk")],

@@ -18,7 +18,7 @@ test("a job's decorator can be called with a prototype and a method's name", asy
   Injectable()(Mail);
   Consume(Emails)(Mail.prototype, "send");
   await using app = createApp({ container: new Container(), jobs: [Mail] });
-  const jobs = await testJobs(app);
+  const jobs = testJobs(app);
   await app.run((scope) => scope.resolve(Emails).add("hello"));
   await jobs.drain();
   expect(sent).toEqual(["hello"]);
