@@ -10,10 +10,10 @@ const COMPILERS = { "5.9": "../node_modules/typescript/bin/tsc", "7": "../../nod
 /** A source, and the messages that it must earn. With none, it must compile. */
 type Cases = Record<string, [source: string, ...messages: string[]]>;
 
-async function expectDiagnostics(tsc: string, prelude: string, cases: Cases, options = {}, ambient = "") {
+async function expectDiagnostics(tsc: string, prelude: string, cases: Cases, options = {}, ambient = {}) {
   const dir = scratch();
   for (const [name, [source]] of Object.entries(cases)) writeFileSync(join(dir, `${name}.ts`), prelude + source);
-  writeFileSync(join(dir, "ambient.ts"), ambient);
+  for (const [file, text] of Object.entries<string>(ambient)) writeFileSync(join(dir, file), text);
   const usual = { target: "es2022", module: "nodenext", types: [], strict: true, skipLibCheck: true, noEmit: true };
   writeFileSync(join(dir, "tsconfig.json"), JSON.stringify({ compilerOptions: { ...usual, ...options } }));
   const command = [join(import.meta.dirname, tsc), "--pretty", "false"];
@@ -143,7 +143,7 @@ describe.each(Object.entries(COMPILERS))("TypeScript %s", (version, tsc) => {
         expectDiagnostics(tsc, API, UNDECLARED, { experimentalDecorators }));
 
       test("a declared principal needs no ?. but on a public route", () =>
-        expectDiagnostics(tsc, API, DECLARED, { experimentalDecorators }, DECLARATION));
+        expectDiagnostics(tsc, API, DECLARED, { experimentalDecorators }, { "account.ts": DECLARATION }));
     },
   );
 
@@ -154,7 +154,7 @@ describe.each(Object.entries(COMPILERS))("TypeScript %s", (version, tsc) => {
       WORKER,
       BINDINGS,
       { lib: ["es2022"], typeRoots, types: ["@cloudflare/workers-types"] },
-      WRANGLER,
+      { "worker-configuration.d.ts": WRANGLER },
     );
   });
 });

@@ -39,6 +39,8 @@ export class Callers {
     checkPrincipal(principal);
     if (principal && !this.#hasAuth)
       throw new TypeError("The app has no auth, so a call has no principal unless testApp is given one too.");
-    return (request) => void (principal !== undefined && this.#named.set(request, principal));
+    return (request) => {
+      if (principal !== undefined) this.#named.set(request, principal);
+    };
   }
 }

@@ -43,7 +43,7 @@ class Legacy {
 }
 
 describe("the copy", () => {
-  const NAME = token("NAME");
+  const NAME = token<string>("NAME");
 
   test("has instances of its own, and leaves the app unstarted and unchanged", async () => {
     const log = [];
@@ -194,6 +194,16 @@ describe.each([
     expect((await t.fetch("/old")).headers.get("location")).toBe("/new");
     expect((await t.fetch(new Request("http://localhost/empty"))).status).toBe(204);
     expect(await json(t.fetch("/nowhere"))).toMatchObject({ status: 404 });
+  });
+
+  test("a stream is read to its end, or fails as its source does", async () => {
+    async function* words(fails) {
+      yield { data: "a" };
+      if (fails) await sleep(5).then(() => Promise.reject(new Error("Broken")));
+    }
+    await using t = await testApp(appOf({ routes: [get("/", ({ query }) => sse(words(query.fails)))] }));
+    expect(await (await t.fetch("/")).text()).toMatch(/^data: "?a"?\n\n$/m);
+    await expect(t.fetch("/?fails=1").then((response) => response.text())).rejects.toThrow(Error);
   });
 
   test("client knows the app's prefix and serializer", async () => {

@@ -43,10 +43,10 @@ test("methods, functions and properties can be set up and asserted on", async ()
   expect(mockOf(Mailer).send.mock.calls).toEqual([["a", 7, "smtp"]]);
   expect(mockOf(NOW)).toHaveBeenCalledOnce();
   expect(unit.mailer).toBeInstanceOf(Mailer);
-  expect(await mockOf(NOW)).toBe(unit.now);
+  expect(await Promise.resolve(mockOf(NOW))).toBe(unit.now);
 
   const other = await testUnit(Signup, { mock: vi.fn });
-  expect(other.mockOf(Mailer).send).not.toHaveBeenCalled();
+  expect(other.mockOf(Mailer).send.mock.calls).toEqual([]);
 });
 
 test("node:test's mocks fit", async () => {
@@ -102,7 +102,7 @@ test("bad input is named", async () => {
   await expect(testUnit(Signup, {})).rejects.toThrow("testUnit needs a mock.");
   const { mockOf } = await testUnit(Signup, { mock: vi.fn() });
   expect(() => mockOf(token("DB"))).toThrow("DB is not a dependency of Signup.");
-  expect(() => mockOf(Mailer).send).toThrow("mock must make a function");
+  expect(() => mockOf(Mailer).send()).toThrow("mock must make a function");
   const unbound = await testUnit(Signup, { mock: Reflect.get(mock, "fn") });
-  expect(() => unbound.mockOf(Mailer).send).toThrow("() => mock.fn()");
+  expect(() => unbound.mockOf(Mailer).send()).toThrow("() => mock.fn()");
 });

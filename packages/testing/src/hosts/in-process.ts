@@ -37,14 +37,18 @@ class TestExchange extends Exchange {
 
 /** The run ends when the stream does, or when its reader or the test's end cuts it off. */
 function streamOf(chunks: Chunks, exchange: Exchange): ReadableStream<Uint8Array> {
-  let ending: Promise<unknown> | undefined;
-  const end = (cleanUp?: () => Promise<unknown>): Promise<unknown> =>
-    (ending ??= cleanUp ? cleanUp().then(() => void exchange.finish()) : Promise.resolve(void exchange.finish()));
-  const cutOff = async (): Promise<void> => void (await end(() => chunks.cancel()));
+  let hasEnded = false;
+  const cutOff = async (): Promise<void> => {
+    if (hasEnded) return;
+    hasEnded = true;
+    await chunks.cancel();
+    void exchange.finish();
+  };
 
   const start = (controller: ReadableStreamDefaultController): void => {
     const { signal } = exchange;
     const onAbort = (): void => {
+      if (hasEnded) return;
       controller.error(signal.reason);
       // Later, since cancelling the chunks is itself a way to abort the signal.
       queueMicrotask(() => void cutOff());
@@ -54,12 +58,13 @@ function streamOf(chunks: Chunks, exchange: Exchange): ReadableStream<Uint8Array
   };
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
     const { done, value } = await chunks.read().catch((error: unknown) => {
-      controller.error(error);
       void cutOff();
       throw error;
     });
+    if (hasEnded) return;
     if (!done) return controller.enqueue(value!);
-    void end();
+    hasEnded = true;
+    void exchange.finish();
     controller.close();
   };
   return new ReadableStream({ start, pull, cancel: cutOff }, { highWaterMark: 0 });
