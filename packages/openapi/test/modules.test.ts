@@ -18,7 +18,7 @@ async function inModule(options, route = {}, appOptions = {}) {
   const app = createApp({ modules: [module], ...appOptions });
   const { paths, warnings } = await documentOf(app);
   expect(warnings).toEqual([]);
-  const [[path, { get: operation }]] = Object.entries<any>(paths);
+  const [[path, { get: operation }]] = Object.entries(paths);
   return { app, path, operation };
 }
 
@@ -93,7 +93,7 @@ test("the tag is a controller's title, or else the innermost module's name", asy
   const inner = defineModule({ name: "billing", controllers: [Titled], routes: [at("GET", "/invoices")] });
   const outer = defineModule({ name: "orgs", prefix: "/o/:id", modules: [inner], routes: [at("GET", "/members")] });
   const { paths } = await documentOf(createApp({ modules: [outer], routes: [at("GET", "/home")] }));
-  expect(Object.values<any>(paths).flatMap(({ get }) => get.tags)).toEqual(["home", "billing", "orgs", "Titled"]);
+  expect(Object.values(paths).flatMap(({ get }) => get.tags)).toEqual(["home", "billing", "orgs", "Titled"]);
 });
 
 test.each([undefined, "/api"])("docs() in a module finds its document, under the app's prefix %s", async (prefix) => {
