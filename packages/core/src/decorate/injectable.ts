@@ -10,6 +10,7 @@ import {
   type ProviderOptions,
 } from "../providers/provider.js";
 import { BY_DECORATOR } from "../registry/edit.js";
+import { requireDialect } from "./notes.js";
 
 /** Where a class keeps the container that `@Injectable` was given. */
 export const HOME: unique symbol = Symbol.for("di-http.home");
@@ -52,6 +53,7 @@ export function Injectable<const Deps extends DepsList = readonly Dependency[]>(
   checkOptions("@Injectable", settings, "deps, lifetime, singleton, container");
   warnOfExtra("@Injectable", extra, " Write @Injectable({ deps, lifetime }).");
   return (target: AbstractClass & Decorated, context?: ClassDecoratorContext) => {
+    requireDialect(target, context);
     const { registry } = (settings.container ?? useContainer()).root;
     const provider = classProvider(target, target, settings);
     target[DECLARED] = provider;

@@ -18,8 +18,17 @@ export interface Placement {
   isStatic: boolean;
 }
 
+/** Throws if a decorator was called as a withdrawn draft of the standard has it: with one descriptor, in place of its target. */
+export function requireDialect(target: unknown, context: unknown): void {
+  if (context === undefined && (target as Holder | undefined)?.[Symbol.toStringTag] === "Descriptor")
+    throw new TypeError(
+      'This compiler calls decorators in an outdated form. Set "experimentalDecorators": true in tsconfig.json.',
+    );
+}
+
 /** Reads a decorator's first two arguments, whichever dialect called it. */
 export function placementOf(target: unknown, context: unknown): Placement {
+  requireDialect(target, context);
   if (typeof context === "object") {
     const { kind, metadata, name, static: isStatic } = context as ClassMemberDecoratorContext;
     const onClass = (kind as string) === "class";
