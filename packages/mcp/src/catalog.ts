@@ -64,7 +64,6 @@ function toolOf(route: RouteDefinition, warn: Report["warn"]): RouteTool {
   checkToolOptions(options);
   if (typeof path !== "string") throw new Error("A tool cannot fill in a RegExp path.");
   if (method === "ALL" || method === "USE") throw new Error("A tool needs a route with one HTTP method.");
-  if (route.needsExpress) throw new Error("It needs Express's own request or response, which a tool's call lacks.");
   if (isStreamed(route)) throw new Error("It streams its response, but a tool has one result.");
   const body = bodyOf(route);
   const inputSchema = inputSchemaOf(route, body?.type, warn);

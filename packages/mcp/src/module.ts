@@ -9,7 +9,7 @@ import {
 } from "@di-http/http";
 import { checkOrigin } from "./access.js";
 import { toolsOf } from "./catalog.js";
-import { serve } from "./server.js";
+import { connectTools, serve } from "./server.js";
 import { isRecord, isText, requireKeys } from "./values.js";
 
 /** Options of `mcp`. */
@@ -69,6 +69,9 @@ export function mcp(options: McpOptions): Module {
   return defineModule({
     name: "mcp",
     routes: [endpoint],
-    setup: ({ onCheck }) => onCheck((check) => void toolsOf(check.routes, check)),
+    setup({ app, onCheck, onStart }) {
+      onCheck((check) => void toolsOf(check.routes, check));
+      onStart(() => connectTools(app));
+    },
   });
 }

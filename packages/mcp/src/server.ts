@@ -30,8 +30,19 @@ const ENVELOPE = 16 * 1024;
 
 const toolboxes = new WeakMap<App, Toolbox>();
 
+/** Throws a `StartupError` if a tool's route, or the app's middleware, needs Express's own request and response. */
+export function connectTools(app: App): Dispatcher {
+  try {
+    return connect(app, { only: (route) => !!toolOptionsOf(route) });
+  } catch (error) {
+    if (!(error instanceof StartupError)) throw error;
+    const hint = "A tool's call does not come through Express, even there.";
+    throw new StartupError(error.problems.map((problem) => ({ ...problem, message: `${problem.message} ${hint}` })));
+  }
+}
+
 async function loadToolbox(app: App): Promise<Toolbox> {
-  const all = connect(app, { only: (route) => !!toolOptionsOf(route) });
+  const all = connectTools(app);
   // The app's start has reported the faults of all but lazy controllers.
   const problems: StartupProblem[] = [];
   const fail = (where: string, reason: string): unknown =>

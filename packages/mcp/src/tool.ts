@@ -28,7 +28,9 @@ export function Tool(options: ToolOptions): ReturnType<typeof GET> {
   checkToolOptions(options);
   const mark = Meta({ mcp: options });
   return (target: unknown, context: unknown) => {
-    if (context === undefined || (context as DecoratorContext).kind === "class")
+    const isOnClass =
+      context === undefined ? typeof target === "function" : (context as DecoratorContext).kind === "class";
+    if (isOnClass)
       throw new TypeError("@Tool goes on a method, not on its class, so that no route is offered by accident.");
     mark(target, context);
   };

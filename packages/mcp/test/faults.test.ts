@@ -1,3 +1,4 @@
+import { fromExpress } from "@di-http/express";
 import { Controller, createApp, GET, POST, RequestStream, route } from "@di-http/http";
 import { mcp, Tool } from "@di-http/mcp";
 import * as v from "valibot";
@@ -26,7 +27,7 @@ test.each([
         "send",
       ],
     },
-    "It needs Express's own request",
+    "A tool's call does not come through Express",
   ],
   [{ meta: { mcp: { description } } }, "Its tool needs a name"],
   [{ meta: { mcp: { description, name: "a b" } } }, '"a b" cannot name a tool.'],
@@ -36,6 +37,15 @@ test.each([
     route({ method: "POST", path: "/a", meta: { mcp: { name: "a", description } }, handler() {}, ...options }),
   ];
   await expect(start({ routes })).rejects.toThrow(reason);
+});
+
+test("Express middleware, on a tool's route or on the whole app, keeps the app from starting", async () => {
+  const middleware = [fromExpress((_request, _response, next) => next())];
+  const tool = { method: "GET", path: "/a", meta: { mcp: { name: "a", description } }, handler() {} };
+  await expect(start({ routes: [route({ ...tool, use: middleware })] })).rejects.toThrow(
+    "GET /a: It has fromExpress()",
+  );
+  await expect(start({ routes: [route(tool)], middleware })).rejects.toThrow("The app: It has fromExpress()");
 });
 
 test("a streamed body and two tools of one name are reported together, each with its method", async () => {
