@@ -1,26 +1,20 @@
-import { transform } from "esbuild";
-import { defineConfig, type Plugin } from "vitest/config";
+import { diHttp } from "@di-http/cli/vite";
+import { transformWithOxc, type Plugin } from "vite";
+import { defineConfig } from "vitest/config";
 
-/** Vite leaves standard decorators as they are, so esbuild compiles the tests. `*.legacy.*` files get the older dialect. */
-const decorators: Plugin = {
-  name: "decorators",
+/** The tests have no tsconfig, so a file's name asks for the older dialect. */
+const legacyDecorators: Plugin = {
+  name: "legacy-decorators",
   enforce: "pre",
-  async transform(source, id) {
-    if (!id.endsWith(".ts")) return undefined;
-    const { code, map } = await transform(source, {
-      loader: "ts",
-      target: "es2022",
-      sourcefile: id,
-      sourcemap: true,
-      tsconfigRaw: { compilerOptions: { experimentalDecorators: id.includes(".legacy.") } },
-    });
-    return { code, map };
-  },
+  transform: (code, id) =>
+    id.includes(".legacy.") ? transformWithOxc(code, id, { decorator: { legacy: true } }) : undefined,
 };
 
+/** The tests of `discover()` are of its search at run time, which the plugin would do for it. */
+const decorators = diHttp().filter(({ name }) => name !== "di-http:discovery");
+
 export default defineConfig({
-  oxc: false,
-  plugins: [decorators],
+  plugins: [decorators, legacyDecorators],
   test: {
     include: ["{packages,examples,e2e,test}/**/*.test.ts"],
     reporters: ["default", "./scripts/tally-reporter.mjs"],

@@ -12,7 +12,7 @@ const readJson = (...path) => JSON.parse(readFileSync(join(...path), "utf8"));
 const modules = readdirSync(join(root, "packages"))
   .map((folder) => readJson(root, "packages", folder, "package.json"))
   .flatMap(({ name, exports }) => Object.keys(exports).map((path) => name + path.slice(1)))
-  .filter((name) => !/\/(package\.json|internal|mcp|otel|bullmq|postgres)$/.test(name));
+  .filter((name) => !/\/(package\.json|internal|mcp|vite|otel|bullmq|postgres)$/.test(name));
 
 const FILES = {
   "package.json": JSON.stringify({ name: "greeter", version: "1.0.0", type: "module" }),

@@ -1,5 +1,7 @@
 import { readFile } from "node:fs/promises";
-import type { OnLoadResult, Plugin, PluginBuild } from "esbuild";
+import { SourceMap, type SourceMapping } from "node:module";
+import type { Position } from "acorn";
+import type { OnLoadResult, PartialMessage, Plugin, PluginBuild } from "esbuild";
 import { installed } from "../project/installed.js";
 import { precompile, SCRIPT } from "../project/precompile.js";
 
@@ -10,14 +12,24 @@ export function bundledDiscovery(folder: string): string {
   return installed(DISCOVERY, folder).replace(/index\.js$/, "bundled.js");
 }
 
+/** Where a place in compiled code, which ends in its source map, stands in the user's file. */
+function locationOf({ line, column }: Position, code: string, file: string): PartialMessage["location"] {
+  const map = Buffer.from(code.slice(code.lastIndexOf(",") + 1), "base64").toString();
+  const entry = new SourceMap(JSON.parse(map) as never).findEntry(line - 1, column) as SourceMapping;
+  return { file, line: entry.originalLine + 1, column: entry.originalColumn };
+}
+
 /** A file's code with the folder of each `discover()` call replaced by imports of the files in it. */
 export async function withDiscovered(build: PluginBuild, file: string, define = {}): Promise<OnLoadResult> {
   const compiled = await precompile(build, file, define);
-  if (typeof compiled.contents !== "string" || !compiled.contents.includes(DISCOVERY)) return compiled;
+  const source = compiled.contents;
+  if (typeof source !== "string" || !source.includes(DISCOVERY)) return compiled;
   // Few projects need the parser.
   const { rewriteCalls } = await import("./rewrite.js");
   const cwd = build.initialOptions.absWorkingDir ?? process.cwd();
-  return { ...compiled, ...(await rewriteCalls(compiled.contents, DISCOVERY, { file, cwd })) };
+  const { code, faults, folders } = await rewriteCalls(source, DISCOVERY, { file, cwd });
+  const errors = faults.map(({ text, position }) => ({ text, location: locationOf(position, source, file) }));
+  return { ...compiled, contents: code, errors, watchDirs: folders };
 }
 
 /**

@@ -1,11 +1,9 @@
 import { statSync } from "node:fs";
-import { SourceMap, type SourceMapping } from "node:module";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { DEFAULT_PATTERNS, fileTest, type Discoverer } from "@di-http/http/internal";
-import { parse, type AnyNode, type CallExpression, type Program } from "acorn";
+import { parse, type AnyNode, type CallExpression, type Position, type Program } from "acorn";
 import { simple } from "acorn-walk";
-import type { OnLoadResult, PartialMessage } from "esbuild";
 import { filesIn, foldersIn } from "../project/sources.js";
 import { evaluate, type CallSite } from "./evaluate.js";
 
@@ -15,6 +13,16 @@ interface Call {
   readonly caller: Discoverer;
   readonly node: CallExpression;
 }
+
+export interface Rewritten {
+  readonly code: string;
+  /** The calls that could not be rewritten, each with its place in the code that was given. */
+  readonly faults: { readonly text: string; readonly position: Position }[];
+  /** Those that were searched. A file that is added to one changes the code. */
+  readonly folders: string[];
+}
+
+const SYNTAX = { ecmaVersion: "latest", sourceType: "module", locations: true } as const;
 
 const nameOf = (node: AnyNode): string =>
   node.type === "Identifier" ? node.name : node.type === "Literal" ? String(node.value) : "";
@@ -85,8 +93,8 @@ function patternOf({ caller, node }: Call, constants: Constants, site: CallSite)
   }
 }
 
-/** The code to put in place of a call's folder. Adds the folders searched to `watchDirs`, and throws what is wrong with the call. */
-async function search(call: Call, constants: Constants, site: CallSite, watchDirs: string[]): Promise<string> {
+/** The code to put in place of a call's folder. Adds the folders searched to `folders`, and throws what is wrong with the call. */
+async function search(call: Call, constants: Constants, site: CallSite, folders: string[]): Promise<string> {
   const { caller, node } = call;
   const folder = node.arguments[0] && folderOf(node.arguments[0], constants, site);
   if (!folder) {
@@ -97,7 +105,7 @@ async function search(call: Call, constants: Constants, site: CallSite, watchDir
   }
   if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
     throw new Error(`${caller}() found no folder at ${folder}.`);
-  watchDirs.push(...(await foldersIn(folder)));
+  folders.push(...(await foldersIn(folder)));
   const pattern = patternOf(call, constants, site);
   const files = (await filesIn(folder)).filter(fileTest(pattern));
   if (!files.length) throw new Error(`${caller}() found no ${pattern}.* file in ${folder}.`);
@@ -105,32 +113,37 @@ async function search(call: Call, constants: Constants, site: CallSite, watchDir
   return `{ pattern: ${JSON.stringify(pattern)}, modules: { ${modules.join(", ")} } }`;
 }
 
-/** Where a node of the compiled code stands in the user's file. */
-function locationOf({ loc }: AnyNode, code: string, file: string): PartialMessage["location"] {
-  const map = Buffer.from(code.slice(code.lastIndexOf(",") + 1), "base64").toString();
-  const entry = new SourceMap(JSON.parse(map) as never).findEntry(loc!.start.line - 1, loc!.start.column);
-  return { file, line: (entry as SourceMapping).originalLine + 1, column: (entry as SourceMapping).originalColumn };
+/** Has code import `twin` wherever it imports `module`. Text that only looks like an import is left alone. */
+export function redirectImports(source: string, module: string, twin: string): string {
+  const specifiers: AnyNode[] = [];
+  const note = ({ source: specifier }: { source?: AnyNode | null }): void => {
+    if (specifier?.type === "Literal" && specifier.value === module) specifiers.push(specifier);
+  };
+  simple(parse(source, SYNTAX), { ImportDeclaration: note, ImportExpression: note });
+  return specifiers.reduceRight(
+    (code, { start, end }) => code.slice(0, start) + JSON.stringify(twin) + code.slice(end),
+    source,
+  );
 }
 
-/** Replaces the folder in each call with the imports of the files that it asks for. `code` ends in its source map. */
-export async function rewriteCalls(code: string, module: string, site: CallSite): Promise<OnLoadResult> {
-  const options = { ecmaVersion: "latest", sourceType: "module", locations: true } as const;
-  const { calls, constants } = read(parse(code, options), module);
-  const errors: PartialMessage[] = [];
-  const watchDirs: string[] = [];
-  let contents = code;
+/** Replaces the folder in each call with the imports of the files that it asks for. `source` is plain JavaScript. */
+export async function rewriteCalls(source: string, module: string, site: CallSite): Promise<Rewritten> {
+  const { calls, constants } = read(parse(source, SYNTAX), module);
+  const faults: Rewritten["faults"] = [];
+  const folders: string[] = [];
+  let code = source;
 
   // From the end, so that the positions of the others hold.
   for (const call of calls.toReversed()) {
     try {
-      const found = await search(call, constants, site, watchDirs);
+      const found = await search(call, constants, site, folders);
       const { start, end, loc } = call.node.arguments[0]!;
       // The source map stays true only if no line moves.
       const lines = "\n".repeat(loc!.end.line - loc!.start.line);
-      contents = contents.slice(0, start) + found + lines + contents.slice(end);
+      code = code.slice(0, start) + found + lines + code.slice(end);
     } catch (error) {
-      errors.push({ text: (error as Error).message, location: locationOf(call.node, code, site.file) });
+      faults.push({ text: (error as Error).message, position: call.node.loc!.start });
     }
   }
-  return { contents, errors, watchDirs };
+  return { code, faults, folders };
 }

@@ -3,7 +3,7 @@ import type { AppMiddleware } from "../route/middleware.js";
 import { gather, gatherMiddleware, patternOf, type DiscoverOptions, type Modules } from "./gather.js";
 import type { Discoverer } from "./pattern.js";
 
-// The esbuild plugin puts this file in place of this folder's index, and turns each call's folder into a `Found`.
+// The esbuild and Vite plugins put this file in place of this folder's index, and turn each call's folder into a `Found`.
 
 interface Found {
   readonly modules?: Modules;

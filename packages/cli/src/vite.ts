@@ -1,0 +1,1 @@
+export { diHttp } from "./vite/plugin.js";
