@@ -1,6 +1,6 @@
 import type { App } from "@di-http/http";
 import { applicationOf } from "@di-http/http/internal";
-import { jobsFor } from "@di-http/jobs/internal";
+import { JOBS } from "@di-http/jobs/internal";
 
 /** A Monday at 03:00 UTC. Each back end has this moment come soon after it starts. */
 export const MONDAY = Date.parse("2035-01-01T03:00:00Z");
@@ -31,5 +31,5 @@ export interface Backend {
 
 /** What `di-http jobs` writes a host's configuration from. */
 export function inventoryOf(app: App) {
-  return jobsFor(app).inventory([...applicationOf(app).table.check().roots.keys()]);
+  return app.container.resolve(JOBS)(app)!.inventory(applicationOf(app).lifecycle.check().keys);
 }

@@ -1,6 +1,6 @@
 import { Injectable } from "@di-http/core";
 import { Cron } from "@di-http/jobs";
-import { jobsFor, samTemplate, skippedTicks, wranglerConfig } from "@di-http/jobs/internal";
+import { JOBS, samTemplate, skippedTicks, wranglerConfig } from "@di-http/jobs/internal";
 import { Cron as Croner } from "croner";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -12,7 +12,8 @@ function spelt(expression: string, timeZone?: string) {
     @Cron(expression, { timeZone })
     strike() {}
   }
-  const inventory = { ...jobsFor(appOf([Clock]).app).work, added: [] };
+  const { app, container } = appOf([Clock]);
+  const inventory = { ...container.resolve(JOBS)(app)!.work, added: [] };
   return {
     cloudflare: (wranglerConfig(inventory) as { triggers: { crons: string[] } }).triggers.crons[0],
     aws: /cron\(.*?\)/.exec(JSON.stringify(samTemplate(inventory, false)))?.[0],
