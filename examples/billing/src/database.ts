@@ -31,18 +31,14 @@ async function openPostgres(connectionString: string, logger: Logger): Promise<C
   return Object.assign(drizzle(pool), { close: () => pool.end() });
 }
 
-async function openPglite(folder: string): Promise<Connection> {
-  const { drizzle } = await import("drizzle-orm/pglite");
-  const { migrate } = await import("drizzle-orm/pglite/migrator");
-  const db = drizzle(folder);
-  await migrate(db, migrations);
-  return Object.assign(db, { close: () => db.$client.close() });
-}
-
-/** For code that runs outside a transaction, such as authentication. */
+/** For code outside a transaction, such as authentication. Inside one, use `Tx`: PGlite has no second connection. */
 export const DB = token("DB", {
   deps: [Env, LOGGER],
-  factory: (env, logger) => (env.DATABASE_URL ? openPostgres(env.DATABASE_URL, logger) : openPglite(env.PGLITE_DIR)),
+  async factory(env, logger): Promise<Connection> {
+    if (env.DATABASE_URL) return openPostgres(env.DATABASE_URL, logger);
+    const { openPglite } = await import("./pglite.js");
+    return openPglite(env.PGLITE_DIR, migrations);
+  },
   dispose: (db: Connection) => db.close(),
 });
 

@@ -1,3 +1,6 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { LOGGER } from "@di-http/http";
 import { testApp, type TestApp } from "@di-http/testing";
 import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
@@ -14,6 +17,14 @@ const QUOTA = 100;
 
 test("no secret has a default", async () => {
   await expect(testApp(app, { env: {} })).rejects.toThrow(/AUTH_SECRET is not set[^]*WEBHOOK_SECRET is not set/);
+});
+
+test("PGlite's folder is not opened while another process has it", async () => {
+  const folder = mkdtempSync(join(tmpdir(), "billing-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, "data.pid"), `${process.ppid}`);
+  const env = { ...secrets, PGLITE_DIR: join(folder, "data") };
+  await expect(testApp(app, { env })).rejects.toThrow(`process ${process.ppid} has the database open`);
 });
 
 describe.for(["PGlite", "PostgreSQL"])("on %s", (database) => {
