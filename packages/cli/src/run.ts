@@ -4,6 +4,7 @@ import { check } from "./commands/check.js";
 import { contract } from "./commands/contract.js";
 import { generate } from "./commands/generate.js";
 import { graph } from "./commands/graph.js";
+import { init } from "./commands/init.js";
 import { jobs } from "./commands/jobs.js";
 import { routes } from "./commands/routes.js";
 import { runScript } from "./commands/run.js";
@@ -15,6 +16,7 @@ import { parseFlags, splitOperands } from "./command-line/parse.js";
 import { suggestion } from "./command-line/suggest.js";
 
 const COMMANDS: Readonly<Record<string, Command>> = {
+  init,
   generate,
   contract,
   routes,
@@ -43,7 +45,7 @@ export async function run([name, ...args]: string[]): Promise<void> {
 
   const command = commandNamed(name);
   const flags = { ...flagsOf(command), help: { help: "" } };
-  const [own, operands] = command.operands ? splitOperands(args, flags) : [args, []];
+  const [own, operands] = command.operands === undefined ? [args, []] : splitOperands(args, flags);
   if (own.includes("--help") || own.includes("-h")) return console.log(helpFor(name, command));
   await command.run(parseFlags(own, flags) as SourceValues, operands);
 }

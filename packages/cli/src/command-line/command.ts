@@ -19,7 +19,7 @@ type ValueOf<Given extends Flag> = Given extends { repeats: true }
 
 export type Values<Given extends Flags> = { readonly [Name in keyof Given]?: ValueOf<Given[Name]> };
 
-/** The flags that say what to load, which every command but `run` takes. */
+/** The flags that say what to load, which every command but `init` and `run` takes. */
 export const SOURCE_FLAGS = {
   controllers: {
     short: "c",
@@ -37,13 +37,14 @@ export type SourceValues = Values<typeof SOURCE_FLAGS>;
 export interface Command<Own extends Flags = Flags> {
   readonly summary: string;
   readonly flags: Own;
-  /** What `--help` calls the arguments that follow the flags, for a command that takes those in place of `SOURCE_FLAGS`. */
+  /** What `--help` calls the arguments that follow the flags, or "" for none. Such a command has no `SOURCE_FLAGS`. */
   readonly operands?: string;
   /** Throws a `Failure` to end with a code other than 0. */
   run(values: Values<Own> & SourceValues, operands: string[]): Promise<void>;
 }
 
-export const flagsOf = ({ flags, operands }: Command): Flags => (operands ? flags : { ...flags, ...SOURCE_FLAGS });
+export const flagsOf = ({ flags, operands }: Command): Flags =>
+  operands === undefined ? { ...flags, ...SOURCE_FLAGS } : flags;
 
 /** Types `run`'s values from the flags. */
 export function command<const Own extends Flags>(definition: Command<Own>): Command {

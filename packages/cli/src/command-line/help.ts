@@ -15,7 +15,7 @@ export function overview(commands: Readonly<Record<string, Command>>): string {
 Commands:
 ${table(Object.entries(commands).map(([name, { summary }]) => [`  ${name}`, summary]))}
 
-Every command but run takes:
+Every command but init and run takes:
 ${flagTable(SOURCE_FLAGS)}
 
 Run "di-http <command> --help" for a command's own flags, and "di-http --version" for the version.

@@ -1,0 +1,4 @@
+import { createApp, health } from "@di-http/http";
+import { Greetings } from "./greetings/module.js";
+
+export const app = createApp({ modules: [Greetings], routes: [health()] });
