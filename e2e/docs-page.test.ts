@@ -62,7 +62,7 @@ describe.skipIf(!hasChromium)("the docs page, in Chromium (skipped when there is
     const url = await serve(todo);
     const { page, faults } = await open(`${url}/docs`);
     expect([await page.title(), await page.locator(".opblock").count()]).toEqual(["Todos", 5]);
-    // To renew the picture in docs/openapi.md: SCREENSHOT=docs/images/docs-page.png npx vitest run e2e/docs-page.test.ts
+    // To renew the picture in docs/http/openapi.md: SCREENSHOT=docs/images/docs-page.png npx vitest run e2e/docs-page.test.ts
     if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
 
     const change = page.locator(".opblock-patch");

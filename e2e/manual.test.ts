@@ -53,7 +53,7 @@ const MORE = `import { contextOf, mount, route, ResponseEntity, sse } from "@di-
   ];`;
 
 test.each(Object.entries(MAINS))("%s hosts an app", async (_, main) => {
-  const path = projectOf("other-hosts.md", { "main.ts": main });
+  const path = projectOf("hosts/other-hosts.md", { "main.ts": main });
   writeFileSync(path("app.ts"), MORE + readFileSync(path("app.ts"), "utf8").replace("createApp({", "$& routes,"));
   const options = { bundle: true, packages: "external", format: "esm", target: "es2022" } as const;
   await build({ ...options, entryPoints: [path("main.ts")], outfile: path("main.js") });
@@ -88,7 +88,11 @@ test.each(Object.entries(MAINS))("%s hosts an app", async (_, main) => {
 test("the chat runs in Durable Objects", async () => {
   const miniflare = new Miniflare({
     modules: [
-      { type: "ESModule", path: "worker.js", contents: await bundle(projectOf("durable-objects.md")("worker.ts")) },
+      {
+        type: "ESModule",
+        path: "worker.js",
+        contents: await bundle(projectOf("hosts/durable-objects.md")("worker.ts")),
+      },
     ],
     durableObjects: { ROOM: { className: "Room", useSQLite: true } },
     compatibilityDate: "2026-04-01",
@@ -110,7 +114,7 @@ const node24 = join(import.meta.dirname, "node_modules/node24/bin/node");
 const stripping = process.features.typescript ? process.execPath : existsSync(node24) && node24;
 
 test.skipIf(!stripping)("a contract and a job run on a Node that strips types", async () => {
-  const path = projectOf("no-decorators.md", {
+  const path = projectOf("spellings/no-decorators.md", {
     "main.ts": `import { listen } from "@di-http/express"; import { app } from "./app.ts";
       console.log((await listen(app, { host: "127.0.0.1", port: 0 })).url);`,
   });

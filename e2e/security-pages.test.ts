@@ -13,7 +13,7 @@ import { TodoController } from "../examples/todo/src/todo.controller.js";
 import { scratch } from "../test/support/compile.js";
 import { hasChromium, launchChromium } from "./support/chromium.js";
 
-/** The strict policy of docs/security.md. */
+/** The strict policy of docs/http/security.md. */
 const STRICT = "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'self'; frame-ancestors 'self'";
 
 /** Builds a file of the todo page. */

@@ -7,7 +7,7 @@ import { expect, test } from "vitest";
 import { scratch } from "./support/compile.js";
 
 const root = join(import.meta.dirname, "..");
-const pages = globSync(["*.md", "docs/*.md", "{packages,examples}/*/README.md"], { cwd: root }).map((path) => ({
+const pages = globSync(["*.md", "docs/**/*.md", "{packages,examples}/*/README.md"], { cwd: root }).map((path) => ({
   path,
   text: readFileSync(join(root, path), "utf8"),
 }));
@@ -42,9 +42,9 @@ test.each([false, true])(
       // A page about a recipe imports it as a reader would, having copied it beside their own files.
       rootDirs: [
         join(root, "examples/recipes/src"),
-        join(dir, "docs/recipes.md"),
-        join(dir, "docs/operations.md"),
-        join(dir, "docs/typed-client.md"),
+        join(dir, "docs/app/recipes.md"),
+        join(dir, "docs/app/operations.md"),
+        join(dir, "docs/http/typed-client.md"),
       ],
       // Installed apart from the workspace.
       paths: {
@@ -86,9 +86,8 @@ test("every link between pages leads somewhere", () => {
   expect(broken).toEqual([]);
 });
 
-test("the README lists every page", () => {
-  const readme = pages.find(({ path }) => path === "README.md").text;
-  expect(
-    pages.map(({ path }) => path).filter((path) => path.startsWith("docs/") && !readme.includes(`(${path})`)),
-  ).toEqual([]);
+test("the manual's index lists every page", () => {
+  const index = pages.find(({ path }) => path === "docs/README.md").text;
+  const others = pages.flatMap(({ path }) => /^docs\/(?!README)(.*)/.exec(path)?.[1] ?? []);
+  expect(others.filter((path) => !index.includes(`(${path})`))).toEqual([]);
 });

@@ -26,7 +26,7 @@ const hosts: Record<string, () => Running | Promise<Running>> = {
   Deno: () => onDeno(script),
   toLambda: () => onLambda(createAmbientApp(), "functionUrl"),
   toStreamingLambda: () => onStreamingLambda(createAmbientApp()),
-  "the adapter of docs/adapters.md": () => onNodeServer(toNode(createAmbientApp())),
+  "the adapter of docs/extending/adapters.md": () => onNodeServer(toNode(createAmbientApp())),
 };
 
 const ADA = { "X-User": "ada" };

@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { cases } from "./cases/index.js";
 import { DIFFERENCES } from "./hosts/differences.js";
 
-test("docs/runtimes.md lists every difference between hosts, and no other", () => {
-  const page = readFileSync(new URL("../../docs/runtimes.md", import.meta.url), "utf8");
+test("docs/hosts/runtimes.md lists every difference between hosts, and no other", () => {
+  const page = readFileSync(new URL("../../docs/hosts/runtimes.md", import.meta.url), "utf8");
   const section = page.split(/^## /m).find((text) => text.startsWith("Differences")) ?? "";
   const rows = section
     .split("\n")

@@ -9,7 +9,7 @@ import { freePort } from "../../test/support/port.js";
 import { controller, editThrice, filesOf, projectsIn, reloadingApp } from "../vite/project.js";
 
 const project = projectsIn(import.meta.dirname);
-const [vite, next] = [filesOf("vite.md"), filesOf("nextjs.md")];
+const [vite, next] = [filesOf("tools/vite.md"), filesOf("hosts/nextjs.md")];
 
 const env = {
   PATH: process.env.PATH,

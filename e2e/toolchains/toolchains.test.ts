@@ -9,7 +9,7 @@ import { DIALECTS } from "../../test/support/compile.js";
 
 const here = import.meta.dirname;
 const root = join(here, "../..");
-const manual = readFileSync(join(root, "docs/toolchains.md"), "utf8");
+const manual = readFileSync(join(root, "docs/tools/toolchains.md"), "utf8");
 const commands = Object.fromEntries(
   [...manual.matchAll(/^\| (\S+) +\| `(.+?)` /gm)].map(([, tool, run]) => [tool, run]),
 );

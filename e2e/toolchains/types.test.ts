@@ -89,7 +89,7 @@ const UNDECLARED: Cases = {
 
 /** The manual's sample, which declares a principal with `id` and `email`. */
 const [, DECLARATION] = /^```typescript\n(.*?)^```/ms.exec(
-  readFileSync(join(import.meta.dirname, "../../docs/auth.md"), "utf8"),
+  readFileSync(join(import.meta.dirname, "../../docs/http/auth.md"), "utf8"),
 )!;
 
 const DECLARED: Cases = {

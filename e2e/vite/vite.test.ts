@@ -9,7 +9,7 @@ import { runInWorkerd } from "../support/workerd.js";
 import { controller, editThrice, filesOf, projectsIn, reloadingApp } from "./project.js";
 
 const project = projectsIn(import.meta.dirname);
-const manual = filesOf("vite.md");
+const manual = filesOf("tools/vite.md");
 const tsconfig = (compilerOptions = {}) => ({
   "tsconfig.json": JSON.stringify({ compilerOptions: { target: "es2022", ...compilerOptions } }),
 });

@@ -1,7 +1,7 @@
 const ALB = ["ALB single-value", "ALB multi-value"] as const;
 const SAPLING = ["Sapling.resolve"] as const;
 
-/** Every reason for which a host may skip a case. docs/runtimes.md has the same table. */
+/** Every reason for which a host may skip a case. docs/hosts/runtimes.md has the same table. */
 export const DIFFERENCES = {
   mounted: {
     hosts: [...SAPLING, "toExpress", "toIttyHandler"],

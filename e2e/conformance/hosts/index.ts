@@ -24,5 +24,5 @@ export const hosts = {
   "ALB single-value": () => onLambda(createConformanceApp(), "alb"),
   "ALB multi-value": () => onLambda(createConformanceApp(), "albMulti"),
   toStreamingLambda: () => onStreamingLambda(createConformanceApp()),
-  "the adapter of docs/adapters.md": () => onNodeServer(toNode(createConformanceApp())),
+  "the adapter of docs/extending/adapters.md": () => onNodeServer(toNode(createConformanceApp())),
 } satisfies Record<string, () => Running | Promise<Running>>;

@@ -37,7 +37,7 @@ function subscriber(url: string | undefined, channel: string, handle: (text: str
 
 test("the manual shows this example as it is", () => {
   const read = (path: string) => readFileSync(new URL(path, import.meta.url), "utf8");
-  expect(read("../../../docs/writing-a-module.md")).toContain(read("../channels.ts"));
+  expect(read("../../../docs/extending/writing-a-module.md")).toContain(read("../channels.ts"));
 });
 
 test("its faults are found at start, together", async () => {

@@ -4,9 +4,9 @@ import { expect, test } from "vitest";
 import { compileAndRun, scratch } from "../../../test/support/compile.js";
 
 test.each([
-  ["container.md", "logged-repo.ts"],
-  ["container.md", "reports.ts"],
-  ["lifetimes.md", "tenants.ts"],
+  ["container/container.md", "logged-repo.ts"],
+  ["container/container.md", "reports.ts"],
+  ["container/lifetimes.md", "tenants.ts"],
 ])("the assertions in the manual hold: %s, %s", async (page, sample) => {
   const dir = scratch();
   const text = readFileSync(new URL(`../../../docs/${page}`, import.meta.url), "utf8");

@@ -1,4 +1,4 @@
-// What an adapter for a new host needs. docs/adapters.md shows one.
+// What an adapter for a new host needs. docs/extending/adapters.md shows one.
 export { connect } from "./app/connect.js";
 export type { Dispatcher } from "./app/dispatcher.js";
 export { Exchange } from "./pipeline/exchange.js";

@@ -10,7 +10,10 @@ import { serve } from "./serve.js";
 const routes = [route({ method: "POST", handler: () => "done" })];
 
 async function start(options, listenOptions = {}) {
-  const { url, close } = await listen(createApp({ container: new Container(), ...options }), { port: 0, ...listenOptions });
+  const { url, close } = await listen(createApp({ container: new Container(), ...options }), {
+    port: 0,
+    ...listenOptions,
+  });
   onTestFinished(close);
   return url;
 }

@@ -18,12 +18,12 @@ function saveBlocks(page) {
 }
 
 // The manual's own tests join this file's.
-const blocks = saveBlocks("testing.md");
+const blocks = saveBlocks("app/testing.md");
 if (blocks.length < 2) throw new Error("The manual has no tests to run.");
 for (const file of blocks) await import(file);
 
 test("the migration page's subscriber hears events, and its timer runs until the app closes", async () => {
-  const { app, Users } = await import(saveBlocks("migration.md").find((file) => file.endsWith("events.ts")));
+  const { app, Users } = await import(saveBlocks("spellings/migration.md").find((file) => file.endsWith("events.ts")));
   const log = vi.spyOn(console, "log").mockImplementation(() => {});
   vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
   const { close } = await runApp(app, { signals: false });

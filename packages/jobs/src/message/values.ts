@@ -1,5 +1,5 @@
 // A job's data as JSON. What JSON lacks is an object with one key that starts with `$`, such as `{ "$bigint": "7" }`.
-// A key of the data's own that starts with `$` gets a second one. This is a stored format: docs/jobs.md describes it.
+// A key of the data's own that starts with `$` gets a second one. This is a stored format: docs/app/jobs.md describes it.
 
 const SUPPORTED = "JSON, undefined, Date, bigint, Map, Set, URL and Uint8Array";
 
