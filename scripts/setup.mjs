@@ -1,7 +1,8 @@
 // Makes a fresh clone ready: installs the workspace and each folder named as an argument, unless its
 // lock file is installed already, then builds the packages.
-import { execSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
+import { once } from "node:events";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
@@ -11,16 +12,24 @@ const root = join(import.meta.dirname, "..");
 const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_config_(workspaces?|local_prefix)$/i.test(name)),
 );
-const run = (command, cwd) => execSync(command, { cwd, env, stdio: ["ignore", 2, 2] });
 
-for (const folder of [".", ...process.argv.slice(2)]) {
+async function run(command, cwd) {
+  const [code] = await once(spawn(command, { cwd, env, shell: true, stdio: ["ignore", 2, 2] }), "exit");
+  if (code !== 0) throw new Error(`"${command}" failed in ${cwd}.`);
+}
+
+async function install(folder) {
   const cwd = join(root, folder);
   const stamp = join(cwd, "node_modules", ".lock-hash");
   const hash = createHash("sha256")
     .update(readFileSync(join(cwd, "package-lock.json")))
     .digest("hex");
-  if (existsSync(stamp) && readFileSync(stamp, "utf8") === hash) continue;
-  run("npm install --include=dev --no-save --no-audit --no-fund", cwd);
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === hash) return;
+  await run("npm install --include=dev --no-save --no-audit --no-fund --prefer-offline", cwd);
   writeFileSync(stamp, hash);
 }
-run("npm run --silent build", root);
+
+// The other folders may link to the workspace's packages, but not to each other.
+await install(".");
+await Promise.all(process.argv.slice(2).map(install));
+await run("npm run --silent build", root);
