@@ -7,7 +7,7 @@ const OF_PAGE = "path, jsonPath, yamlPath, assetsUrl, public, roles, use";
 
 /** The page's options pass everywhere, since one object often serves both `docs` and `generateOpenAPI`. */
 export function checkDocumentOptions(owner: string, options: OpenAPIOptions): void {
-  if (isApp(options) || Array.isArray(options))
+  if (isApp(options) || (Array.isArray(options) && owner !== "docs"))
     throw new TypeError(`${owner} takes its options first, as in generateOpenAPI({}, app).`);
   warnOfTypos(owner, options, `${OF_DOCUMENT}, ${OF_PAGE}`);
 }
