@@ -7,14 +7,14 @@ import { fileURLToPath } from "node:url";
 import type { App } from "@di-http/http";
 import { testFetch, toIttyHandler } from "@di-http/itty";
 import { AutoRouter } from "itty-router";
-import { bundle } from "../../support/bundle.js";
+import { built } from "../../support/bundle.js";
 import { runInWorkerd } from "../../support/workerd.js";
 import { inProcess, overHttp } from "./client.js";
 import type { Running } from "./host.js";
 
 let bundled: Promise<string> | undefined;
-/** One minified bundle serves all three runtimes. */
-const worker = (): Promise<string> => (bundled ??= bundle(new URL("../app/worker.ts", import.meta.url)));
+/** One bundle from `di-http build --minify` serves all three runtimes. */
+const worker = (): Promise<string> => (bundled ??= built(new URL("../app/worker.ts", import.meta.url), "worker"));
 
 export function onTestFetch(app: App): Running {
   return { send: inProcess(testFetch(app)), close: () => app.dispose() };

@@ -1,4 +1,5 @@
-/** Standard Schema says nothing of what a schema holds, so each library has a reader. This file chooses among them. */
+// Standard Schema says nothing of what a schema holds, so each library has a reader. This file chooses among them.
+// A library's files export only functions, since the CLI's compile/unused.ts replaces them in a bundle without that library.
 import { ANY, INPUT_DEPENDENT } from "./reader.js";
 import type { Details, Inner, ReadDetails, ReadSteps, ReadStructure, Step, Stripping } from "./reader.js";
 import {

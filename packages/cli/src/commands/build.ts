@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { build as bundle } from "esbuild";
 import { command } from "../command-line/command.js";
 import { commonOptions, describeMessage, rethrow } from "../compile/options.js";
 import { compileProgram } from "../compile/program.js";
+import { bundle } from "../deploy/bundle.js";
 import { nodeImports, wasmBeside } from "../deploy/companions.js";
 import { entryCode, keeping } from "../deploy/entry.js";
 import { TARGETS } from "../deploy/targets.js";
@@ -49,7 +49,7 @@ export const build = command({
     const contents = entryCode(target, program.files, entry);
 
     const common = commonOptions(values);
-    const { outputFiles, metafile, warnings } = await bundle({
+    const { files, main, warnings } = await bundle({
       ...common,
       ...options,
       ...(contents ? { stdin: { contents, resolveDir: dirname(program.files[0]!) } } : { entryPoints: program.files }),
@@ -59,21 +59,18 @@ export const build = command({
       external: [...(options.external ?? []), ...external],
       loader: { ...common.loader, ...options.loader },
       plugins: [keeping(program.files), discoverPlugin(), metadataPlugin(), ...options.plugins!],
-      metafile: true,
-      write: false,
     }).catch(rethrow);
 
     for (const warning of warnings) warn(describeMessage(warning));
     // Not a failure: a Worker or a Lambda may register the rest once it has a request.
     for (const { message } of problems) warn(message);
-    const made = Object.values(metafile.outputs).find(({ entryPoint }) => entryPoint)!;
-    if (target === "worker" && nodeImports(made).length)
-      warn(`The Worker imports ${nodeImports(made).join(", ")}, so it needs the nodejs_compat flag.`);
+    if (target === "worker" && nodeImports(main).length)
+      warn(`The Worker imports ${nodeImports(main).join(", ")}, so it needs the nodejs_compat flag.`);
 
     const [first, ...others] = program.files;
     console.log(`Built ${shown(first!)}${others.length ? ` and ${count(others.length, "other file")}` : ""}.`);
-    for (const file of outputFiles) write(file.path, file.contents);
-    for (const file of target === "worker" ? [] : wasmBeside(made))
+    for (const [file, content] of files) write(file, content);
+    for (const file of target === "worker" ? [] : wasmBeside(main))
       write(join(dirname(outfile), basename(file)), readFileSync(file));
   },
 });

@@ -85,7 +85,7 @@ function resolving(node: Node, { walk }: Frame): Node {
   return resolved.get(node)!;
 }
 
-export const walker: Walker<Node, Config> = /* @__PURE__ */ new Walker<Node, Config>({
+const walker: Walker<Node, Config> = /* @__PURE__ */ new Walker<Node, Config>({
   describe,
   wrap(node, part) {
     const original = node["~run"];
@@ -112,3 +112,6 @@ export const walker: Walker<Node, Config> = /* @__PURE__ */ new Walker<Node, Con
   skip: ({ value }): Dataset => ({ value, typed: false }),
   cut: ({ value, issues = [] }): Dataset => ({ value, typed: false, issues: [...issues, { message: CUT }] }),
 });
+
+export const validateValibot: typeof walker.validate = (schema, value, plenty) =>
+  walker.validate(schema, value, plenty);

@@ -1,9 +1,9 @@
 import type { Schema, Validation } from "../../standard.js";
 import { validateArktype } from "./arktype.js";
 import { validateArktype2 } from "./arktype2.js";
-import { walker as valibot } from "./valibot.js";
-import { walker as zod } from "./zod.js";
-import { walker as zod3 } from "./zod3.js";
+import { validateValibot } from "./valibot.js";
+import { validateZod } from "./zod.js";
+import { validateZod3 } from "./zod3.js";
 
 /** One more than an answer shows by default, which tells that there are more. */
 const PLENTY = 101;
@@ -23,9 +23,9 @@ export function validateBounded<Output>(
 function validate(schema: Schema, value: unknown, plenty: number): Validation {
   const standard = schema["~standard"];
   const { vendor } = standard;
-  if (vendor === "valibot" && "~run" in schema) return valibot.validate(schema as never, value, plenty);
-  if (vendor === "zod" && "_zod" in schema) return zod.validate(schema as never, value, plenty);
-  if (vendor === "zod" && "_parse" in schema) return zod3.validate(schema as never, value, plenty);
+  if (vendor === "valibot" && "~run" in schema) return validateValibot(schema as never, value, plenty);
+  if (vendor === "zod" && "_zod" in schema) return validateZod(schema as never, value, plenty);
+  if (vendor === "zod" && "_parse" in schema) return validateZod3(schema as never, value, plenty);
   if (vendor === "arktype" && "traverseApply" in schema) return validateArktype2(schema as never, value, plenty);
   if (vendor === "arktype" && "$" in schema) return validateArktype(schema as never, value, plenty);
   // Our own schemas take the number too. To Standard Schema a second argument is options.

@@ -51,7 +51,7 @@ function cut(payload: Payload): Payload {
   return payload;
 }
 
-export const walker = /* @__PURE__ */ new Walker<Node, Context>({
+const walker = /* @__PURE__ */ new Walker<Node, Context>({
   describe,
   wrap(node, part) {
     const { _zod } = node;
@@ -85,3 +85,5 @@ export const walker = /* @__PURE__ */ new Walker<Node, Context>({
   isForgivable: ({ code, path = [] }: Issue & { code?: string }) =>
     code === "invalid_key" ? path.length === 1 : code === "unrecognized_keys" && !path.length,
 });
+
+export const validateZod: typeof walker.validate = (schema, value, plenty) => walker.validate(schema, value, plenty);

@@ -82,7 +82,7 @@ function report({ value, issues }: Payload, { parent }: Input): unknown {
   return value;
 }
 
-export const walker: Walker<Node, Input> = /* @__PURE__ */ new Walker<Node, Input>({
+const walker: Walker<Node, Input> = /* @__PURE__ */ new Walker<Node, Input>({
   describe,
   wrap(node, part) {
     const original = node._parse;
@@ -109,3 +109,5 @@ export const walker: Walker<Node, Input> = /* @__PURE__ */ new Walker<Node, Inpu
   skip: () => ({ value: INVALID, issues: [] }),
   cut: ({ issues }) => ({ value: INVALID, issues: [...issues!, { code: "custom", message: CUT, path: [] }] }),
 });
+
+export const validateZod3: typeof walker.validate = (schema, value, plenty) => walker.validate(schema, value, plenty);
