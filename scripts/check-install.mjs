@@ -1,17 +1,16 @@
-// Installs di-http as a user would, by git URL (the last commit) and from tarballs (the built tree), each in an empty
-// folder. There a TypeScript program must type-check, serve a request, run a job and get its document from the command.
+// Installs di-http as a user would, each way once and in an empty folder. By git URL (the last commit), the guide is then
+// followed to its end. From tarballs (the built tree), `init` makes a project for a Worker and for Lambda; the guide's is
+// for Node. After either, a program must type-check, serve a request, run a job and get its document from the command.
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { pack, root, run, scratch } from "./pack.mjs";
-
-const readJson = (...path) => JSON.parse(readFileSync(join(...path), "utf8"));
+import { follow, installByGit, steps } from "./guide.mjs";
+import { freePort, pack, packages, readJson, root, run, scratch, start } from "./pack.mjs";
 
 /** Every module that a user can import, so that all of their types are checked. Some need peers of their own. */
-const modules = readdirSync(join(root, "packages"))
-  .map((folder) => readJson(root, "packages", folder, "package.json"))
-  .flatMap(({ name, exports }) => Object.keys(exports).map((path) => name + path.slice(1)))
+const modules = packages
+  .flatMap(({ manifest: { name, exports } }) => Object.keys(exports).map((path) => name + path.slice(1)))
   .filter((name) => !/\/(package\.json|internal|mcp|vite|otel|bullmq|postgres)$/.test(name));
 
 const FILES = {
@@ -97,37 +96,100 @@ const TOOLS = `
   const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/call", params: { name: "greet" } });
   console.log(await (await fetch(new Request("http://localhost/mcp", { method: "POST", headers, body }))).text());`;
 
-async function tryOut(name, packages) {
-  const started = Date.now();
-  const folder = scratch();
-  for (const [file, content] of Object.entries(FILES)) writeFileSync(join(folder, file), content);
-  const { devDependencies } = readJson(root, "package.json");
-  const tools = ["typescript", "@types/node", "valibot"].map((tool) => `${tool}@${devDependencies[tool]}`);
-  await run(folder, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...(await packages), ...tools);
+/** For each target, code that asks the built bundle for a greeting as the host would. */
+const CALLS = {
+  worker: `
+    const { default: worker } = await import("./dist/worker.mjs");
+    const response = await worker.fetch(new Request("http://localhost/greetings/you"), {}, { waitUntil() {} });
+    console.log(await response.text());`,
+  lambda: `
+    const { handler } = await import("./dist/lambda.mjs");
+    const requestContext = { http: { method: "GET" } };
+    const event = { version: "2.0", rawPath: "/greetings/you", headers: { host: "localhost" }, requestContext };
+    console.log((await handler(event, {})).body);`,
+};
 
-  await run(folder, "npx", "--no", "tsc");
+const npx = (folder, ...args) => run(folder, "npx", "--no", "--", ...args);
+
+function assertNoOptionalPeers(folder) {
+  for (const peer of ["@modelcontextprotocol", "vite"]) assert(!existsSync(join(folder, "node_modules", peer)), peer);
+}
+
+async function tryStarter(folder, target) {
+  const greeting = '{"message":"Hello, you!"}';
+  await npx(folder, "tsc", "--noEmit");
+  assert.match(await run(folder, "npm", "test"), /Tests +2 passed/);
+  await run(folder, "npm", "run", "build");
+  assert.equal(await run(folder, process.execPath, "--input-type=module", "-e", CALLS[target]), `${greeting}\n`);
+
+  const port = await freePort();
+  const server = start(folder, `PORT=${port} npm run dev`);
+  try {
+    await server.printed(`http://127.0.0.1:${port}`);
+    assert.equal(await (await fetch(`http://127.0.0.1:${port}/greetings/you`)).text(), greeting);
+  } finally {
+    await server.stop();
+  }
+}
+
+async function tryPrograms(project) {
+  const folder = join(project, "programs");
+  mkdirSync(folder);
+  for (const [file, content] of Object.entries(FILES)) writeFileSync(join(folder, file), content);
+  const bin = (name, ...args) => run(folder, join(project, "node_modules/.bin", name), ...args);
+
+  await bin("tsc");
   assert.equal(await run(folder, process.execPath, "out/main.js"), "hihi\n");
   assert.equal(await run(folder, process.execPath, "out/jobs.js"), "ticked\n");
   assert.equal(await run(folder, process.execPath, "out/tested.js"), "hi\n");
-  await run(folder, "npx", "--no", "--", "di-http", "build", "--target", "node", "--controllers", "jobs.ts");
-  await run(folder, "npx", "--no", "--", "di-http", "generate", "--controllers", "app.ts");
+  await bin("di-http", "build", "--target", "node", "--controllers", "jobs.ts");
+  await bin("di-http", "generate", "--controllers", "app.ts");
   const [parameter] = readJson(folder, "openapi.json").paths["/greeting"].get.parameters;
   assert.deepEqual([parameter.name, parameter.schema.type], ["times", "number"]);
 
-  for (const peer of ["@modelcontextprotocol", "vite"]) assert(!existsSync(join(folder, "node_modules", peer)), peer);
   const sdk = "@modelcontextprotocol/server";
-  await run(folder, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", `${sdk}@${devDependencies[sdk]}`);
+  await run(project, "npm", "install", `${sdk}@${readJson(root, "package.json").devDependencies[sdk]}`);
   writeFileSync(join(folder, "tools.ts"), TOOLS);
-  await run(folder, "npx", "--no", "tsc");
+  await bin("tsc");
   assert.match(await run(folder, process.execPath, "out/tools.js"), /"structuredContent":{"word":"hi"}/);
-  console.log(`${name}: ok in ${Math.round((Date.now() - started) / 1000)} s`);
 }
 
-const results = await Promise.allSettled([
-  tryOut("git", [`git+${pathToFileURL(root).href}`]),
-  tryOut("tarballs", pack("--workspaces")),
-]);
-for (const { reason } of results.filter(({ status }) => status === "rejected")) {
-  console.error(reason.message);
-  process.exitCode = 1;
+async function byGit(folder) {
+  await run(folder, "bash", "-ec", installByGit.content.replace("<this repository's URL>", pathToFileURL(root).href));
+  assertNoOptionalPeers(folder);
+  await follow(folder, steps);
 }
+
+async function fromTarballs(folder) {
+  // This leaves "type": "commonjs", where the guide's project is a module.
+  await run(folder, "npm", "init", "-y");
+  await run(folder, "npm", "install", ...(await pack("--workspace", "packages")));
+  assertNoOptionalPeers(folder);
+  await npx(folder, "di-http", "init", "--target", "worker");
+  await run(folder, "npm", "install");
+  await tryStarter(folder, "worker");
+
+  // The next target starts afresh on the same install, which it must find complete.
+  const { scripts: _, ...installed } = readJson(folder, "package.json");
+  writeFileSync(join(folder, "package.json"), JSON.stringify(installed));
+  for (const made of ["src", "dist", "tsconfig.json", "wrangler.jsonc"])
+    rmSync(join(folder, made), { recursive: true });
+  await npx(folder, "di-http", "init", "--target", "lambda");
+  assert.deepEqual({ ...readJson(folder, "package.json"), scripts: {} }, { ...installed, scripts: {} });
+  await tryStarter(folder, "lambda");
+}
+
+async function tryOut(name, begin) {
+  const started = Date.now();
+  const folder = scratch();
+  try {
+    await begin(folder);
+    await tryPrograms(folder);
+    console.log(`${name}: ok in ${Math.round((Date.now() - started) / 1000)} s`);
+  } catch (error) {
+    console.error(`${name}: ${error.message}`);
+    process.exitCode = 1;
+  }
+}
+
+await Promise.all([tryOut("git", byGit), tryOut("tarballs", fromTarballs)]);

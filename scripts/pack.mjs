@@ -42,7 +42,10 @@ export function start(cwd, command) {
   let output = "";
   let ended = false;
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
-  const closed = once(child, "close").then(() => (ended = true));
+  const closed = once(child, "close").then(() => {
+    ended = true;
+    process.off("exit", kill);
+  });
   const kill = () => ended || process.kill(-child.pid);
   process.on("exit", kill);
   return {
