@@ -1,7 +1,7 @@
 // The parts of di-http that a bundle can never run, but that tree-shaking keeps because a value chooses among them.
 // `di-http build` and Vite's plugin both describe their module graph to this file, and replace what it names.
 import { isBuiltin } from "node:module";
-import { isAbsolute } from "node:path";
+import { dirname, isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import { LIBRARY } from "../project/installed.js";
 import { manifestOf } from "../project/manifest.js";
@@ -24,7 +24,11 @@ export type Part = (typeof VALIDATORS)[number] | "generator";
 export const PART_FILE =
   /[\\/]dist[\\/](?:readers[\\/](?:bounded[\\/])?(valibot|zod|arktype)|readers[\\/]bounded[\\/](zod|arktype)\d|compiled[\\/](?:accept|stringify))\.js$/;
 
-const packageOf = (file: string): string => (isAbsolute(file) && manifestOf(file).name) || "";
+/** A package's folders may have manifests of their own with no name, as zod's do. */
+function packageOf(file: string): string {
+  if (!isAbsolute(file) || dirname(file) === file) return "";
+  return manifestOf(file).name ?? packageOf(dirname(file));
+}
 
 /** Whether a file is the built code of a di-http package. */
 export const isLibraryFile = (file: string): boolean => LIBRARY.test(packageOf(file));
