@@ -1,8 +1,9 @@
-import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { test } from "vitest";
+import { expectQuotes } from "../../test/support/quotes.js";
 
-const read = (path) => readFileSync(new URL(path, import.meta.url), "utf8");
-
-test("the manual shows the very adapter that the conformance cases run on", () => {
-  expect(read("../../docs/extending/adapters.md")).toContain(read("../adapter/node-http.ts"));
+test("the manual quotes the very adapter that the conformance cases run on", () => {
+  expectQuotes(
+    new URL("../../docs/extending/adapters.md", import.meta.url),
+    new URL("../adapter/node-http.ts", import.meta.url),
+  );
 });

@@ -1,9 +1,9 @@
-import { readFileSync } from "node:fs";
 import { Container, Injectable } from "@di-http/core";
 import { createApp, defineModule, LOGGER, runApp, type Run } from "@di-http/http";
 import { Redis } from "ioredis";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { freePort } from "../../../test/support/port.js";
+import { expectQuotes } from "../../../test/support/quotes.js";
 import { hasRedis, startRedis } from "../../../test/support/redis.js";
 import { REDIS_URL, Subscribe } from "../channels.js";
 
@@ -35,9 +35,11 @@ function subscriber(url: string | undefined, channel: string, handle: (text: str
   return { app, seen, runs, expectSeen };
 }
 
-test("the manual shows this example as it is", () => {
-  const read = (path: string) => readFileSync(new URL(path, import.meta.url), "utf8");
-  expect(read("../../../docs/extending/writing-a-module.md")).toContain(read("../channels.ts"));
+test("the manual quotes this example as it is", () => {
+  expectQuotes(
+    new URL("../../../docs/extending/writing-a-module.md", import.meta.url),
+    new URL("../channels.ts", import.meta.url),
+  );
 });
 
 test("its faults are found at start, together", async () => {
