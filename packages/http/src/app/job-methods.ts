@@ -14,6 +14,8 @@ interface Mark {
   /** The module that runs the method. */
   readonly runner: Module;
   readonly details: unknown;
+  /** The mark carries this code, so an app with no job bundles none. */
+  readonly toMethod: typeof markedMethod;
 }
 
 /** A decorator, in either dialect, for a method that can be called with `Argument`. */
@@ -57,7 +59,7 @@ export function jobDecorator<Argument>(name: string, module: Module, details?: u
       : holdsMethod(target, member, descriptor);
     if (!isMethod || isStatic || typeof member !== "string")
       throw new TypeError(`${name} cannot go on ${String(member ?? "a class")}. Put it on a public instance method.`);
-    ownNotes<Mark>(holder, MARKS).push({ member, runner: module, details });
+    ownNotes<Mark>(holder, MARKS).push({ member, runner: module, details, toMethod: markedMethod });
   };
 }
 
@@ -87,6 +89,28 @@ function warnOfRequestDecorators(target: Class<object>, member: string): void {
   }
 }
 
+function markedMethod(
+  { member, runner, details }: Mark,
+  target: Class<object>,
+  module: string | undefined,
+  outerHooks: readonly AroundHook[],
+): MarkedMethod {
+  warnOfRequestDecorators(target, member);
+  const { around = [], timeout } = definitionOf(target, member);
+  type Instance = Record<string, (...args: unknown[]) => unknown>;
+  return {
+    target,
+    member,
+    name: `${target.name}.${member}`,
+    module,
+    details,
+    around: [...outerHooks, ...around],
+    timeout,
+    runner,
+    call: (run, ...args) => after(resolveMaybeAsync(run.scope, target), (self) => (self as Instance)[member]!(...args)),
+  };
+}
+
 /** The job methods of a class, inside the hooks of the modules that hold it. */
 export function jobMethodsOf(
   target: Class<object>,
@@ -96,21 +120,5 @@ export function jobMethodsOf(
   const marks = typeof target === "function" ? jobMarksOf(target) : [];
   if (!marks.length)
     throw new TypeError(`${target?.name ?? typeof target} is not a class with a @Consume or @Cron method.`);
-  return marks.map(({ member, runner, details }) => {
-    warnOfRequestDecorators(target, member);
-    const { around = [], timeout } = definitionOf(target, member);
-    type Instance = Record<string, (...args: unknown[]) => unknown>;
-    return {
-      target,
-      member,
-      name: `${target.name}.${member}`,
-      module,
-      details,
-      around: [...outerHooks, ...around],
-      timeout,
-      runner,
-      call: (run, ...args) =>
-        after(resolveMaybeAsync(run.scope, target), (self) => (self as Instance)[member]!(...args)),
-    };
-  });
+  return marks.map((mark) => mark.toMethod(mark, target, module, outerHooks));
 }

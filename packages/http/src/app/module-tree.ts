@@ -1,14 +1,8 @@
 // From the modules that an app lists to flat lists, in which each route and job has the rules of the modules around it.
-import { declaredKeysOf } from "@di-http/schema/internal";
-import { warn } from "@di-http/core/internal";
 import { joinPaths } from "../match/pattern.js";
-import { parameterNamesOf } from "../match/matcher.js";
-import { keepingParams } from "../pipeline/params.js";
-import { stagesOf } from "../pipeline/step.js";
-import { labelOf, type RouteDefinition } from "../route/definition.js";
 import type { AroundHook } from "../route/run.js";
 import { isModule } from "./module-set.js";
-import type { Contents, ModuleOptions, ModuleWithOptions } from "./module.js";
+import type { Contents, ModuleWithOptions } from "./module.js";
 import { problemAt, type StartupProblem } from "./problems.js";
 import type { RouteGroup } from "./route-table.js";
 
@@ -19,45 +13,6 @@ export interface Section extends RouteGroup {
   readonly module: ModuleWithOptions | undefined;
   /** The hooks of the modules around its jobs, outermost first. */
   readonly around: readonly AroundHook[];
-}
-
-/** A module's roles stand beside the route's own, so that nothing inside it can lift them. */
-function withRoles(route: RouteDefinition, { name, roles }: ModuleOptions): Partial<RouteDefinition> {
-  if (!roles) return {};
-  if (route.public) warn(`${labelOf(route)} is public, but the module "${name}" has roles, and those still apply.`);
-  if (!route.roles?.length) return { public: false, roles };
-  return { public: false, outerRoles: [roles, ...(route.outerRoles ?? [])] };
-}
-
-/** The parameters that a module's prefix gives a route. Were one to be replaced, the module's policies would judge the wrong value. */
-function prefixParamsOf({ path }: RouteDefinition, { name, prefix }: ModuleOptions): readonly string[] {
-  const params = typeof path === "string" && prefix ? parameterNamesOf(prefix) : [];
-  const repeated = params.find((param) => parameterNamesOf(path as string).includes(param));
-  if (repeated === undefined) return params;
-  throw new Error(
-    `Its path has the parameter "${repeated}", and so has the prefix of the module "${name}". Rename one.`,
-  );
-}
-
-/** A route as a module holds it. The module's rules lie outside the route's own. */
-function inside(route: RouteDefinition, options: ModuleOptions): RouteDefinition {
-  const { name, prefix, use = [], authorize = [], intercept = [], around = [] } = options;
-  const stages = stagesOf(route);
-  const params = prefixParamsOf(route, options);
-  const declared = route.params && declaredKeysOf(route.params);
-  const undeclared = route.params ? params.filter((param) => !declared?.includes(param)) : [];
-  return {
-    ...route,
-    ...withRoles(route, options),
-    module: route.module ?? name,
-    path: joinPaths(prefix, route.path),
-    use: [...use, ...route.use],
-    authorize: [...authorize, ...(route.authorize ?? [])],
-    intercept: [...intercept, ...(route.intercept ?? [])],
-    around: [...around, ...(route.around ?? [])],
-    catches: [...route.catches, options.catch ?? []],
-    stages: undeclared.length ? keepingParams(stages, undeclared, !!declared) : stages,
-  };
 }
 
 function holdsWork({ options }: ModuleWithOptions): boolean {
@@ -92,7 +47,7 @@ export function sectionsOf(app: Contents, problems: StartupProblem[]): Section[]
       controllers: [...(contents.controllers ?? [])],
       routes: contents.routes ?? [],
       prefix: path.reduce((prefix, { options }) => joinPaths(prefix, options.prefix ?? ""), ""),
-      place: (route) => path.reduceRight((placed, { options }) => inside(placed, options), route),
+      place: (route) => path.reduceRight((placed, outer) => outer.place(placed), route),
       around: path.flatMap(({ options }) => options.around ?? []),
     });
   }

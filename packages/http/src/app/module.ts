@@ -1,8 +1,13 @@
 import { token, type Class, type Container, type Key } from "@di-http/core";
-import { checkOptions } from "@di-http/core/internal";
-import { parsePath } from "../match/pattern.js";
+import { checkOptions, warn } from "@di-http/core/internal";
+import { declaredKeysOf } from "@di-http/schema/internal";
+import { parameterNamesOf } from "../match/matcher.js";
+import { joinPaths, parsePath } from "../match/pattern.js";
+import { keepingParams } from "../pipeline/params.js";
+import { stagesOf } from "../pipeline/step.js";
 import type { HttpRequest } from "../request/http-request.js";
 import type { App } from "../route/app.js";
+import { labelOf, type RouteDefinition } from "../route/definition.js";
 import type { Catcher } from "../route/error-handler.js";
 import type { Middleware } from "../route/middleware.js";
 import type { Policy } from "../route/policy.js";
@@ -42,6 +47,8 @@ export interface ModuleOptions<State = unknown, Request = HttpRequest> extends C
 
 export interface ModuleWithOptions extends DefinedModule {
   readonly options: ModuleOptions;
+  /** Gives a route the module's prefix and rules. The module carries this code, so an app with no module bundles none. */
+  place(route: RouteDefinition): RouteDefinition;
 }
 
 const OPTIONS =
@@ -86,6 +93,45 @@ function checkModuleOptions(options: ModuleOptions): void {
   parsePath(prefix);
 }
 
+/** A module's roles stand beside the route's own, so that nothing inside it can lift them. */
+function withRoles(route: RouteDefinition, { name, roles }: ModuleOptions): Partial<RouteDefinition> {
+  if (!roles) return {};
+  if (route.public) warn(`${labelOf(route)} is public, but the module "${name}" has roles, and those still apply.`);
+  if (!route.roles?.length) return { public: false, roles };
+  return { public: false, outerRoles: [roles, ...(route.outerRoles ?? [])] };
+}
+
+/** The parameters that a module's prefix gives a route. Were one to be replaced, the module's policies would judge the wrong value. */
+function prefixParamsOf({ path }: RouteDefinition, { name, prefix }: ModuleOptions): readonly string[] {
+  const params = typeof path === "string" && prefix ? parameterNamesOf(prefix) : [];
+  const repeated = params.find((param) => parameterNamesOf(path as string).includes(param));
+  if (repeated === undefined) return params;
+  throw new Error(
+    `Its path has the parameter "${repeated}", and so has the prefix of the module "${name}". Rename one.`,
+  );
+}
+
+/** A route as a module holds it. The module's rules lie outside the route's own. */
+function inside(route: RouteDefinition, options: ModuleOptions): RouteDefinition {
+  const { name, prefix, use = [], authorize = [], intercept = [], around = [] } = options;
+  const stages = stagesOf(route);
+  const params = prefixParamsOf(route, options);
+  const declared = route.params && declaredKeysOf(route.params);
+  const undeclared = route.params ? params.filter((param) => !declared?.includes(param)) : [];
+  return {
+    ...route,
+    ...withRoles(route, options),
+    module: route.module ?? name,
+    path: joinPaths(prefix, route.path),
+    use: [...use, ...route.use],
+    authorize: [...authorize, ...(route.authorize ?? [])],
+    intercept: [...intercept, ...(route.intercept ?? [])],
+    around: [...around, ...(route.around ?? [])],
+    catches: [...route.catches, options.catch ?? []],
+    stages: undeclared.length ? keepingParams(stages, undeclared, !!declared) : stages,
+  };
+}
+
 /**
  * Bundles routes, jobs, providers and their rules as one value, for an app's `modules`. It holds no state, so any number
  * of apps can list it.
@@ -105,6 +151,7 @@ export function defineModule<State = unknown, Request = HttpRequest>(
       ((app as { modules?: ModuleSet } | undefined)?.modules ?? last.modules)?.setUp(module),
   });
   const mustBeListed = !!(controllers ?? routes ?? jobs ?? modules ?? providers);
-  const module: ModuleWithOptions = Object.assign(key, { name, options, eager, mustBeListed, [SETUP]: setup });
+  const place = (route: RouteDefinition): RouteDefinition => inside(route, options);
+  const module: ModuleWithOptions = Object.assign(key, { name, options, eager, mustBeListed, place, [SETUP]: setup });
   return module as Module as Module<State>;
 }
