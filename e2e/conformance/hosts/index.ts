@@ -6,7 +6,7 @@ import { createConformanceApp } from "../app/index.js";
 import { onListen, onNodeServer, onSapling, onToExpress } from "./express.js";
 import { onBun, onDeno, onIttyRouter, onWorkerd } from "./fetch.js";
 import type { Running } from "./host.js";
-import { onLambda, onStreamingLambda } from "./lambda.js";
+import { onBuiltLambda, onLambda, onStreamingLambda } from "./lambda.js";
 
 export const hosts = {
   listen: () => onListen(createConformanceApp()),
@@ -19,7 +19,7 @@ export const hosts = {
   Bun: onBun,
   Deno: onDeno,
   "REST API": () => onLambda(createConformanceApp(), "rest"),
-  "HTTP API": () => onLambda(createConformanceApp(), "httpApi"),
+  "HTTP API": () => onBuiltLambda("httpApi"),
   "Function URL": () => onLambda(createConformanceApp(), "functionUrl"),
   "ALB single-value": () => onLambda(createConformanceApp(), "alb"),
   "ALB multi-value": () => onLambda(createConformanceApp(), "albMulti"),

@@ -1,7 +1,12 @@
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { Writable } from "node:stream";
 import type { App } from "@di-http/http";
 import { toLambda, toStreamingLambda } from "@di-http/lambda";
 import { vi } from "vitest";
+import { built } from "../../support/bundle.js";
 import type { Sent } from "../cases/case.js";
 import { answerOf, linesOf, type Running } from "./host.js";
 import { albEvent, functionUrlEvent, httpApiEvent, restEvent } from "./lambda-events.js";
@@ -37,9 +42,8 @@ const SOURCES = {
 /** Events and results cross the Lambda runtime as JSON. */
 const carried = <T>(value: unknown): T => JSON.parse(JSON.stringify(value)) as T;
 
-export function onLambda(app: App, source: keyof typeof SOURCES): Running {
+export function onLambda(app: App, source: keyof typeof SOURCES, handler = toLambda(app)): Running {
   const { eventOf, headersOf } = SOURCES[source];
-  const handler = toLambda(app);
   return {
     async send(request) {
       const result = carried<Result>(await handler(carried(eventOf(request))));
@@ -48,6 +52,17 @@ export function onLambda(app: App, source: keyof typeof SOURCES): Running {
     },
     close: () => app.dispose(),
   };
+}
+
+/** The conformance app as `di-http build --minify` bundles it. */
+export async function onBuiltLambda(source: keyof typeof SOURCES): Promise<Running> {
+  const folder = await mkdtemp(join(tmpdir(), "di-http-lambda-"));
+  const file = join(folder, "lambda.mjs");
+  await writeFile(file, await built(new URL("../app/lambda.ts", import.meta.url), "lambda"));
+  // Vitest would compile a bundle that it imported.
+  const { app, handler } = createRequire(import.meta.url)(file) as typeof import("../app/lambda.js");
+  await rm(folder, { recursive: true });
+  return onLambda(app, source, handler);
 }
 
 /** A Function URL in `RESPONSE_STREAM` mode, on a stand-in for the runtime's `awslambda` global. */

@@ -3,7 +3,7 @@ import { diHttp } from "@di-http/cli/vite";
 import { build as esbuild } from "esbuild";
 import { build as vite } from "vite";
 import { describe, expect, test } from "vitest";
-import { project, root } from "./project.js";
+import { node, project, root } from "./project.js";
 
 type Project = ReturnType<typeof project>;
 
@@ -128,4 +128,17 @@ export const marker = "on the ninth line";`,
     originalSource: "../main.ts",
     originalLine: 8,
   });
+});
+
+test.concurrent("a schema that reaches a bundle from outside its graph is refused, not run without its limits", async () => {
+  const app = project({
+    "main.ts": worker("const Item = globalThis.given;"),
+    "host.js": `${ZOD} globalThis.given = Item;
+      const { default: worker } = await import("./dist/worker.mjs");
+      console.log((await worker.fetch(new Request("http://localhost/?id=1", { method: "POST" }))).status);`,
+  });
+  await BUILDERS.Vite(app, []);
+  const { stdout, stderr } = await node(["host.js"], app.folder).done;
+  expect(stdout).toBe("500\n");
+  expect(stderr).toContain("This bundle cannot read zod schemas, since no module in it imports zod.");
 });

@@ -41,7 +41,7 @@ export function partOf(file: string): Part | undefined {
 }
 
 /** An import whose target is known only when it runs. */
-const COMPUTED_IMPORT = /\b(?:import|require)\((?!\s*(["'])[^"']*\1\s*[,)])|\bcreateRequire\b/;
+const COMPUTED_IMPORT = /\b(?:import|require)\s*\((?!\s*(["'])[^"']*\1\s*[,)])|\bcreateRequire\b/;
 
 /**
  * A validator is absent if the graph is whole and holds none of its files. A module's text is only ever a reason to keep
