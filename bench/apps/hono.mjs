@@ -36,6 +36,11 @@ ${resources.map((name) => `app.route("/", ${name});`).join("\n")}`,
 
 export const hono = variant("worker", "export default app;");
 
+export const honoOnLambda = variant(
+  "lambda",
+  `import { handle } from "hono/aws-lambda";\nexport const handler = handle(app);`,
+);
+
 const SERVE = `
 import { serve } from "@hono/node-server";
 export const { port } = await new Promise((listening) => serve({ fetch: app.fetch, port: 0, hostname: "127.0.0.1" }, listening));`;

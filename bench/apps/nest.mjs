@@ -22,7 +22,14 @@ class Controller${n} {
   remove(@Param("id") id) { this.service.remove(id); }
 }`;
 
-function variant(name, platform, Adapter, extra = "") {
+const LISTEN = `await app.listen(0, "127.0.0.1");
+export const { port } = app.getHttpServer().address();`;
+
+const ON_LAMBDA = `import awsLambdaFastify from "@fastify/aws-lambda";
+await app.init();
+export const handler = awsLambdaFastify(app.getHttpAdapter().getInstance());`;
+
+function variant(name, platform, Adapter, extra = "", entry = LISTEN) {
   const source = (routes) => `
 import "reflect-metadata";
 import * as v from "valibot";
@@ -45,8 +52,7 @@ class AppModule {}
 
 const app = await NestFactory.create(AppModule, new ${Adapter}(), { logger: ["error"] });
 for (const step of setUp) step(app);
-await app.listen(0, "127.0.0.1");
-export const { port } = app.getHttpServer().address();`;
+${entry}`;
   return { name: `nest-${name}`, source, legacyDecorators: true };
 }
 
@@ -55,3 +61,4 @@ export const nestWith = (name, extra) => variant(name, "fastify", "FastifyAdapte
 
 export const nest = variant("express", "express", "ExpressAdapter");
 export const nestOnFastify = nestWith("fastify", "");
+export const nestOnLambda = variant("lambda", "fastify", "FastifyAdapter", "", ON_LAMBDA);

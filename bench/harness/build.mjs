@@ -1,7 +1,9 @@
+import { execFile } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
 import { build } from "esbuild";
 import { ROUTES_PER_RESOURCE } from "../apps/domain.mjs";
 import { ROOT, SCRATCH } from "./paths.mjs";
@@ -62,6 +64,22 @@ const FORMS = {
   browser: { platform: "browser", external: ["valibot"], minify: true },
   // Lambda's runtime supplies the AWS SDK. Minified names would make a profile unreadable.
   lambda: { platform: "node", external: ["@aws-sdk/*"], minify: !settings.profile },
+  // NestJS is CommonJS in part, tells modules apart by name, and asks for these packages only where an app uses them.
+  nestLambda: {
+    platform: "node",
+    external: [
+      "@nestjs/microservices",
+      "@nestjs/websockets",
+      "@nestjs/platform-express",
+      "@fastify/multipart",
+      "@fastify/static",
+      "@fastify/view",
+      "class-*",
+    ],
+    banner: { js: 'const require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
+    minify: !settings.profile,
+    keepNames: true,
+  },
 };
 
 const built = new Set();
@@ -79,6 +97,17 @@ export async function compile(entry, name, form, { legacyDecorators = false } = 
     tsconfigRaw: { compilerOptions: { experimentalDecorators: legacyDecorators } },
     ...FORMS[form],
   });
+  built.add(outfile);
+  return outfile;
+}
+
+/** What `di-http build` makes of an entry, once a run. Gives the output's path. */
+export async function deploy(entry, name, target) {
+  const outfile = join(SCRATCH, `${name}.built.mjs`);
+  if (built.has(outfile)) return outfile;
+  const flags = ["--target", target, "--controllers", entry, "--output", outfile];
+  if (!settings.profile) flags.push("--minify");
+  await promisify(execFile)(process.execPath, [join(ROOT, "packages/cli/bin/di-http.js"), "build", ...flags]);
   built.add(outfile);
   return outfile;
 }

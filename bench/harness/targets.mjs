@@ -28,6 +28,11 @@ export function atMostTimes(subject, peer, limit) {
   };
 }
 
+/** `subject` has no target. `peer` is shown beside it. */
+export function reported(subject, peer) {
+  return (samples) => (subject in samples ? { subject, peer: peer in samples ? peer : undefined } : undefined);
+}
+
 /** `subject` stays within a budget in the measure's unit. `peer` is shown beside it. */
 export function within(subject, budget, peer) {
   return (samples, unit) => {

@@ -16,7 +16,7 @@ async function helloWorld(experimentalDecorators: boolean): Promise<string> {
   return outputFiles[0]!.text;
 }
 
-// The target is 5,500 bytes, and docs/performance.md reports it as missed. These hold the size where it stands.
+// These hold the size where it stands.
 // The two differ by the helpers with which esbuild lowers standard decorators.
 test.each([
   ["legacy", 9_700],
