@@ -184,7 +184,8 @@ function nameInScope({ $: scope, id, kind, inner }: Node): string | undefined {
 }
 
 /** The checks of the type that `string.trim` is piped into. A morph has no name, so it is known by its identity. */
-function checksAfterTrim({ $: scope, inner: { morphs = [] } }: Node): Constraint[] {
+function checksAfterTrim({ $: scope, kind, inner: { morphs } }: Node): Constraint[] {
+  if (kind !== "morph") return [];
   const [morph, next] = morphs[0]?.kind ? morphs.slice(1) : morphs;
   if (next?.kind !== "intersection" || !scope.parse("string.trim").inner.morphs.includes(morph!)) return [];
   return [{ change: "trim" }, ...arktypeDetails(next, "output").constraints!];
