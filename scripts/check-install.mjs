@@ -2,9 +2,10 @@
 // followed to its end. From tarballs (the built tree), `init` makes a project for a Worker and for Lambda; the guide's is
 // for Node. After either, a program must type-check, serve a request, run a job and get its document from the command.
 import assert from "node:assert/strict";
-import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { globSync } from "tinyglobby";
 import { follow, installByGit, steps } from "./guide.mjs";
 import { freePort, pack, packages, readJson, root, run, scratch, start } from "./pack.mjs";
 
@@ -109,27 +110,39 @@ const CALLS = {
     console.log((await handler(event, {})).body);`,
 };
 
-const npx = (folder, ...args) => run(folder, "npx", "--no", "--", ...args);
+const GREETING = '{"message":"Hello, you!"}';
+
+const tool = (folder, name, ...args) => run(folder, join(folder, "node_modules/.bin", name), ...args);
 
 function assertNoOptionalPeers(folder) {
   for (const peer of ["@modelcontextprotocol", "vite"]) assert(!existsSync(join(folder, "node_modules", peer)), peer);
 }
 
-async function tryStarter(folder, target) {
-  const greeting = '{"message":"Hello, you!"}';
-  await npx(folder, "tsc", "--noEmit");
-  assert.match(await run(folder, "npm", "test"), /Tests +2 passed/);
+async function tryBuild(folder, target) {
   await run(folder, "npm", "run", "build");
-  assert.equal(await run(folder, process.execPath, "--input-type=module", "-e", CALLS[target]), `${greeting}\n`);
+  assert.equal(await run(folder, process.execPath, "--input-type=module", "-e", CALLS[target]), `${GREETING}\n`);
+}
+
+async function tryDevelopment(folder) {
+  await tool(folder, "tsc", "--noEmit");
+  assert.match(await run(folder, "npm", "test"), /Tests +2 passed/);
 
   const port = await freePort();
   const server = start(folder, `PORT=${port} npm run dev`);
   try {
     await server.printed(`http://127.0.0.1:${port}`);
-    assert.equal(await (await fetch(`http://127.0.0.1:${port}/greetings/you`)).text(), greeting);
+    assert.equal(await (await fetch(`http://127.0.0.1:${port}/greetings/you`)).text(), GREETING);
   } finally {
     await server.stop();
   }
+}
+
+/** All that `tryDevelopment` depends on. */
+function developmentSetUp(folder) {
+  const manifest = readJson(folder, "package.json");
+  delete manifest.scripts.build;
+  const files = globSync(["src", "tsconfig.json", "vitest.config.*"], { cwd: folder });
+  return { manifest, files: Object.fromEntries(files.map((file) => [file, readFileSync(join(folder, file), "utf8")])) };
 }
 
 async function tryPrograms(project) {
@@ -165,18 +178,18 @@ async function fromTarballs(folder) {
   await run(folder, "npm", "init", "-y");
   await run(folder, "npm", "install", ...(await pack("--workspace", "packages")));
   assertNoOptionalPeers(folder);
-  await npx(folder, "di-http", "init", "--target", "worker");
+  await tool(folder, "di-http", "init", "--target", "worker");
   await run(folder, "npm", "install");
-  await tryStarter(folder, "worker");
+  await tryDevelopment(folder);
+  await tryBuild(folder, "worker");
 
-  // The next target starts afresh on the same install, which it must find complete.
-  const { scripts: _, ...installed } = readJson(folder, "package.json");
-  writeFileSync(join(folder, "package.json"), JSON.stringify(installed));
-  for (const made of ["src", "dist", "tsconfig.json", "wrangler.jsonc"])
-    rmSync(join(folder, made), { recursive: true });
-  await npx(folder, "di-http", "init", "--target", "lambda");
-  assert.deepEqual({ ...readJson(folder, "package.json"), scripts: {} }, { ...installed, scripts: {} });
-  await tryStarter(folder, "lambda");
+  // Lambda's project starts afresh on the same install. It must differ only in its build, so only that runs again.
+  const tried = developmentSetUp(folder);
+  for (const made of [...Object.keys(tried.files), "wrangler.jsonc"]) rmSync(join(folder, made));
+  writeFileSync(join(folder, "package.json"), JSON.stringify({ ...tried.manifest, scripts: {} }));
+  await tool(folder, "di-http", "init", "--target", "lambda");
+  assert.deepEqual(developmentSetUp(folder), tried);
+  await tryBuild(folder, "lambda");
 }
 
 async function tryOut(name, begin) {

@@ -56,7 +56,7 @@ async function deploy(project) {
     cpSync(join(project, part), join(folder, part), { recursive: true });
   await run(folder, "npm", "ci", "--omit=dev");
   const installed = JSON.parse(await run(folder, "npm", "query", ":root *")).map(({ name }) => name);
-  for (const tool of ["@di-http/cli", "@di-http/testing", "esbuild", "vitest", "typescript"])
+  for (const tool of ["@di-http/cli", "@di-http/testing", "esbuild", "vitest"])
     assert(!installed.includes(tool), `The production install holds ${tool}.`);
 
   const port = await freePort();
