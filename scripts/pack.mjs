@@ -46,7 +46,7 @@ export function start(cwd, command) {
     ended = true;
     process.off("exit", kill);
   });
-  const kill = () => ended || process.kill(-child.pid);
+  const kill = () => ended || process.kill(-Number(child.pid));
   process.on("exit", kill);
   return {
     /** Waits until the command has printed this text. */
