@@ -6,6 +6,7 @@ import {
   Controller,
   cors,
   createApp,
+  defineModule,
   GET,
   HOST_ENV,
   LOGGER,
@@ -211,6 +212,14 @@ describe("app.run", () => {
     finish();
     await waits[0];
     expect(new Container().resolve(HOST_ENV)).toBe(process.env);
+  });
+
+  test("it sets up the modules that its hooks have in their deps", async () => {
+    const seen = [];
+    const module = defineModule({ name: "watcher", setup: ({ onRun }) => onRun(({ kind }) => seen.push(kind)) });
+    const around = Object.assign((_, next) => next(), { deps: [module] });
+    await createApp({ container: new Container() }).run(() => {}, { around });
+    expect(seen).toEqual(["task"]);
   });
 
   test("it refuses an unknown option", async () => {

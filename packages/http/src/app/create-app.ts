@@ -1,4 +1,4 @@
-import { useContainer, type Container, type Scope } from "@di-http/core";
+import { useContainer, type Container, type Key, type Scope } from "@di-http/core";
 import {
   adoptRegistrations,
   checkOptions,
@@ -6,6 +6,7 @@ import {
   nameOf,
   provide,
   providerConflicts,
+  reachedKeys,
   resolveMaybeAsync,
 } from "@di-http/core/internal";
 import { controllerOptionsOf } from "../define/collect.js";
@@ -21,7 +22,7 @@ import type { ModuleHooks, Stop } from "./hooks.js";
 import { askInspector } from "./inspector.js";
 import { jobMethodsOf } from "./job-methods.js";
 import { Lifecycle } from "./lifecycle.js";
-import { ModuleSet } from "./module-set.js";
+import { isModule, ModuleSet } from "./module-set.js";
 import { sectionsOf, type Section } from "./module-tree.js";
 import { settingsOf, type AppOptions } from "./options.js";
 import { noting, problemAt, type StartupProblem } from "./problems.js";
@@ -144,10 +145,13 @@ export class Application implements App {
     const { around = [], ctx } = options;
     const env = (options.env ?? undefined) as object | undefined;
     const hooks = [around].flat();
-    const surround = hooks.length ? compileAround(hooks, new Set()) : undefined;
+    const keys = new Set<Key>();
+    const surround = hooks.length ? compileAround(hooks, keys) : undefined;
     if (env) this.adoptBindings(env);
     askInspector("work", this);
     if (!this.lifecycle.started) await this.start();
+    // No start-up check has seen these hooks, so their modules may have yet to be set up.
+    for (const key of reachedKeys(this.container, [...keys])) if (isModule(key)) this.modules.setUp(key);
     const task = new Task(this.settings, { kind: "task", name: work.name || "app.run", surround, env, ctx });
     return task.start((run) => work(run.scope));
   }

@@ -91,7 +91,7 @@ export interface ModuleHooks {
   readonly onClose: (hook: () => unknown) => void;
   /** Sees each run begin. To have the run go on inside an async context, call `next` there; otherwise it need not be called. */
   readonly onRun: (hook: (run: Run, next: () => void) => void) => void;
-  /** Surrounds each message that any module passes through `send`. It must call `next`, and return its promise. */
+  /** Surrounds each message that any module passes through `send`. It calls `next`: at once, or later, as a transaction does after its commit. */
   readonly onSend: (hook: (message: Message, next: () => Promise<void>) => Promise<void>) => void;
   /** Adds to what `toWorker` gives: `queue`, `scheduled`, `email` and so on, or Bun's `websocket`. */
   readonly onWorker: (handlers: Readonly<Record<string, EventHandler | object>>) => void;

@@ -150,7 +150,7 @@ export function transaction<Db, Tx = WithoutClient<Db>>(
     const active = activeContext();
     const outer: Context = active.run === run ? active : { run, attempts: new Map() };
     if (outer.attempts.has(self)) return next();
-    // No start-up check sees the hooks of `app.run`, so the module may have yet to be set up.
+    // A hook of the app's own may call this one without having it in its `deps`.
     run.scope.resolve(module)();
     const db = await run.scope.resolveAsync(key);
     return new Unit(self, run, outer, query).perform((work) => begin(db, work), next);
