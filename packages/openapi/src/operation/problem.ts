@@ -49,7 +49,8 @@ export function withExample(
 export function invalidExample(endpoint: Endpoint, context: Context): ProblemExample {
   const { route } = endpoint;
   const [body] = bodiesOf(endpoint);
-  const part = (["params", "query", "headers", "cookies"] as const).find((name) => !body && route[name]) ?? "body";
+  // The path comes last, since its parameters are often text that cannot be wrong.
+  const part = (["query", "headers", "cookies", "params"] as const).find((name) => !body && route[name]) ?? "body";
   const schema = part === "body" ? body?.schema : route[part];
   const [path = ""] = schema ? fieldsOf(context.describe(schema, "input", part)).keys() : [];
   const { message, issues } = new ParserError([{ in: part, path, message: "Invalid value" }]);
