@@ -73,7 +73,8 @@ describe.skipIf(!hasRedis).concurrent("on redis-server", () => {
     if (!lag) endpoint.pointAt(second.port);
     await first.client.replicaof("127.0.0.1", second.port);
     const words = Array.from({ length: 20 }, (_, index) => `during ${index}`);
-    const added = Promise.all(words.map(add));
+    // An `add` may reject if the outage outlasts its own patience. It must work again without a restart.
+    const added = Promise.all(words.map((word) => (lag ? eventually(() => add(word)) : add(word))));
     await sleep(lag);
     endpoint.pointAt(second.port);
 
