@@ -162,7 +162,7 @@ export class Container {
     return fork;
   }
 
-  /** Opens a scope, in which each scoped key has one instance. */
+  /** Opens a scope, in which each scoped key has one instance. The container keeps no reference to its scopes or forks. */
   createScope(): Scope {
     return new ContainerScope(this.#registry, this.root);
   }

@@ -22,7 +22,7 @@ export interface WorkerOptions {
 }
 
 /**
- * Serves an app on Cloudflare Workers, Bun or Deno.
+ * Serves an app on Cloudflare Workers, Bun or Deno. On Bun the result also has the `websocket` that `Bun.serve` needs.
  *
  * @example
  * export default toWorker(app);

@@ -3,6 +3,7 @@ import type { ReceivedEvent } from "./types.js";
 /**
  * The events of a stream as the HTML standard reads them, each with its data as `read` makes it. Leaving the loop closes
  * the connection.
+ * An event's `id` holds for later events until the server sends another.
  */
 export async function* eventsOf(body: ReadableStream, read: (text: string) => unknown): AsyncGenerator<ReceivedEvent> {
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();

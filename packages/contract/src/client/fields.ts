@@ -1,3 +1,4 @@
+// An empty list, `null`, a list of objects and a line break in a multipart body have no spelling as text, and go as `key:json`.
 import type { Schema } from "@di-http/schema/internal";
 import { toJson } from "./json.js";
 import { has, memberOf, placeOf, type Place } from "./place.js";

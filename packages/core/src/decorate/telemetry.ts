@@ -27,7 +27,8 @@ function activeRegistry(): Registry {
 
 /**
  * Reports each call of a method, with its arguments, timing and outcome, as a `telemetry` event of the container
- * that built the instance. With `logging`, it also writes the name and duration to the console.
+ * that built the instance. With `logging`, it also writes the name and duration to the console. An async method
+ * reports when its promise settles.
  */
 export function Telemetry(
   options: { logging?: boolean } = {},

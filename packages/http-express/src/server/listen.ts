@@ -26,7 +26,7 @@ export interface ListenOptions {
   deadline?: number;
   /** `false` leaves SIGTERM and SIGINT to you. */
   signals?: boolean;
-  /** Whose `X-Forwarded-For` and `X-Forwarded-Proto` to believe, as Express's `trust proxy`: a number of hops, or addresses. Any of them may be text. */
+  /** Whose `X-Forwarded-For` and `X-Forwarded-Proto` to believe, as Express's `trust proxy`: a number of hops, or addresses. Any of them may be text, such as `"1"`, `"false"` or `"loopback, 10.0.0.0/8"`. */
   trustProxy?: TrustProxy;
 }
 

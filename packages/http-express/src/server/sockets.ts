@@ -65,7 +65,8 @@ export function takeHandshakes(server: Server, Response = ServerResponse, mayHav
 
 /**
  * Lets the apps on a server of your own answer with `webSocket()`, and has `server.close()` close those sockets.
- * Call it before the server takes connections. `listen` needs no such call.
+ * Call it before the server takes connections. `listen` needs no such call. A handshake whose answer is no
+ * socket has its connection closed after that answer.
  *
  * @example
  * serveWebSockets(expressApp.use(toExpress(app)).listen(3000));

@@ -28,7 +28,10 @@ export interface BearerJwtOptions<Deps extends Keys = []> {
   secret?: Setting<string | Uint8Array>;
   /** One public key: a PEM, a JWK or a `CryptoKey`. */
   publicKey?: Setting<string | object>;
-  /** The URL of a key set, which is fetched and cached; the set itself; or one that jose has made. */
+  /**
+   * The URL of a key set, which is fetched and cached; the set itself; or one that jose has made. A remote set of jose's
+   * gets the same pauses after a failed fetch, but keeps its own rule for an unknown `kid`.
+   */
   jwks?: Setting<string | URL | { readonly keys: readonly object[] } | ((header: never, token: never) => unknown)>;
   /** By default the HS algorithms for a secret, and RS, PS, ES and EdDSA for public keys. */
   algorithms?: readonly string[];

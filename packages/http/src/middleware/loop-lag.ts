@@ -21,7 +21,7 @@ interface Round {
   readonly startedAt: number;
   /** How many rounds have gone before, since the loop last caught up. */
   readonly index: number;
-  /** The milliseconds to serve for under lasting overload. */
+  /** The milliseconds to serve for under lasting overload: a tenth of `maxDelay`. */
   readonly allowance: number;
   admitted: number;
   refused: number;

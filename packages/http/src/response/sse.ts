@@ -5,6 +5,7 @@ import { ResponseEntity } from "./entity.js";
 import { isStream } from "./result.js";
 import { sourceOf } from "./stream.js";
 
+/** A field that is `null` is left out, as is a `retry` that is negative or not finite. */
 export interface ServerSentEvent {
   /** Text is sent as it is, and anything else as JSON. */
   data: unknown;

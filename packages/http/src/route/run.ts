@@ -31,7 +31,7 @@ interface OpenTransaction {
 /** One request, job, tick or task, from its start until its scope has been disposed. */
 export interface Run {
   readonly kind: "request" | "job" | "tick" | "task";
-  /** For logs and metrics, such as `Invoices.issue`. It holds nothing that a client has chosen. */
+  /** For logs and metrics, such as `Invoices.issue`, or the name of a task's function. It holds nothing that a client has chosen. */
   readonly name: string;
   readonly scope: Scope;
   /** Aborts at the run's deadline, when its client leaves, or when the process must stop. */

@@ -23,7 +23,10 @@ export interface SocketClose {
   readonly reason: string;
 }
 
-/** Options of `webSocket`. A handler may be async: the next one for the same socket waits for it. */
+/**
+ * Options of `webSocket`. A handler may be async: the next one for the same socket waits for it. `current` and `inject`
+ * see the request's scope in every handler, in the `sends` schema and in the signal's listeners, whoever sends or closes.
+ */
 export interface WebSocketOptions<
   Receives extends Schema | undefined = undefined,
   Sends extends Schema | undefined = undefined,
@@ -44,7 +47,8 @@ export interface WebSocketOptions<
   limit?: number;
   /**
    * Bytes that may wait for a slow client, or for a slow handler, before the socket is closed. 16 MiB.
-   * All the sockets of a process together may hold four times as much, and at least 64 MiB.
+   * All the sockets of a process together may hold four times as much, and at least 64 MiB. On Node that total
+   * leaves out incoming messages, since a socket is not read while 64 KiB of them wait.
    */
   backlog?: number;
   /** Milliseconds between pings. A client that has not answered one by the next is dropped. 30,000; 0 sends none. */

@@ -1,4 +1,4 @@
-// How the objects of a union are told apart.
+// How the objects of a union are told apart. An object keeps the unknown fields that may be another member's.
 import { resolved, type ObjectShape, type Shape } from "./shape.js";
 
 export function asObject(shape: Shape): ObjectShape | undefined {
