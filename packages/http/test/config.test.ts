@@ -435,6 +435,15 @@ describe("the source", () => {
     expect((await call("/")).body).toEqual({ DI_HTTP_PORT: 1 });
   });
 
+  test("is only what a test has given, with nothing of the process's", async () => {
+    vi.stubEnv("DI_HTTP_PORT", "1");
+    const controllers = [showing(config(v.object({ DI_HTTP_PORT: v.optional(v.number(), 80) })))];
+    const given = testFetch(serve({ controllers }).app, { env: { OTHER: "" } });
+    const registered = serve({ controllers }, new Container().registerValue(WORKER_ENV, { OTHER: "" }));
+    const answers = [await (await given("/")).json(), (await registered.call("/")).body];
+    expect(answers).toEqual([{ DI_HTTP_PORT: 80 }, { DI_HTTP_PORT: 80 }]);
+  });
+
   test("is a Worker's env where there is one, for each container its own", async () => {
     vi.stubEnv("DI_HTTP_PORT", "1");
     const controllers = [showing(config(Port))];

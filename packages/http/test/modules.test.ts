@@ -223,12 +223,13 @@ describe("mistakes", () => {
     const modules = [
       routed,
       defineModule({ name: "outer", modules: [routed], controllers: [class Plain {}], jobs: [class Idle {}] }),
-      defineModule({ name: "eager", eager: [token("MISSING")] }),
+      defineModule({ name: "eager", eager: [token("MISSING"), token("USER", { lifetime: "scoped" })] }),
       defineModule({ name: "slow", providers: async () => {}, setup: async () => {} }),
       {},
     ];
     expect((await problemsOf({ modules })).sort()).toEqual([
       expect.stringMatching(/^The module "eager": No provider for MISSING/),
+      'The module "eager": USER is scoped, and only a singleton can be eager.',
       expect.stringMatching(/^The module "outer", controllers\[0]: Plain is not/),
       expect.stringMatching(/^The module "outer", jobs\[0]: Idle is not/),
       expect.stringMatching(/^The module "routed": .*only once, but the app and the module "outer"/),

@@ -1,5 +1,5 @@
 import { token, type Key, type Token } from "@di-http/core";
-import { reachedKeys, warn } from "@di-http/core/internal";
+import { lifetimeOf, nameOf, reachedKeys, warn } from "@di-http/core/internal";
 import { compileAround, type Surround } from "../pipeline/around.js";
 import { bindingsOf } from "../pipeline/env.js";
 import type { Settings } from "../pipeline/settings.js";
@@ -98,9 +98,16 @@ export class ModuleSet {
       const known = roots.size + this.#states.size;
       const keys = reachedKeys(container, [...roots.keys()]);
       for (const key of keys) if (isModule(key)) this.setUp(key);
-      for (const { eager, description } of this.#states.keys()) for (const key of eager) need(key, description);
 
       const faults: StartupProblem[] = [];
+      for (const { eager, description } of this.#states.keys()) {
+        for (const key of eager) {
+          need(key, description);
+          const lifetime = lifetimeOf(container, key) ?? "singleton";
+          if (lifetime !== "singleton")
+            faults.push(problemAt(description, `${nameOf(key)} is ${lifetime}, and only a singleton can be eager.`));
+        }
+      }
       for (const hook of this.hooks.onCheck) {
         const module = this.#owners.get(hook)!;
         const check: StartupCheck = {
