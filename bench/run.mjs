@@ -1,4 +1,4 @@
-// Runs the chosen cases and prints each ratio beside its target. docs/performance.md describes the method.
+// Runs the chosen cases and prints each ratio beside its target. README.md describes the method.
 import { measuresOf } from "./harness/cases.mjs";
 import { takeProfiles } from "./harness/processes.mjs";
 import { subjectsToRun, takeSamples } from "./harness/rounds.mjs";
@@ -30,7 +30,7 @@ async function runMeasure(name, measure) {
   const samples = await takeSamples(measure);
   console.log(figuresOf(samples, measure.unit));
   const profiles = takeProfiles();
-  if (settings.profile && !profiles.length) throw new Error("These subjects do not run on Node, so have no profile.");
+  if (settings.profile && !profiles.length) throw new Error("These subjects have no profile.");
   for (const file of profiles) console.log(`\n${hotFunctions(file)}\n`);
   return rowsOf(name, measure, samples);
 }

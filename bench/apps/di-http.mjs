@@ -89,6 +89,13 @@ import { toWorker } from "@di-http/itty";
 export default toWorker(createApp({ controllers }));`,
 );
 
+export const onBun = variant(
+  "bun",
+  `
+import { toWorker } from "@di-http/itty";
+export const { port } = Bun.serve({ ...toWorker(createApp({ controllers })), hostname: "127.0.0.1", port: 0 });`,
+);
+
 export const lambda = variant(
   "lambda",
   `

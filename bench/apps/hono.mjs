@@ -41,6 +41,11 @@ export const honoOnLambda = variant(
   `import { handle } from "hono/aws-lambda";\nexport const handler = handle(app);`,
 );
 
+export const honoOnBun = variant(
+  "bun",
+  `export const { port } = Bun.serve({ fetch: app.fetch, hostname: "127.0.0.1", port: 0 });`,
+);
+
 const SERVE = `
 import { serve } from "@hono/node-server";
 export const { port } = await new Promise((listening) => serve({ fetch: app.fetch, port: 0, hostname: "127.0.0.1" }, listening));`;

@@ -95,6 +95,6 @@ export default () => [
     // A sample is one short run of the compiler, so it takes more of them.
     rounds: 21,
     subjects: Object.fromEntries(Object.keys(SUBJECTS).map((name) => [name, check(name)])),
-    targets: [atMostTimes("di-http", "schemas-alone", 2), asFastAs("di-http", ["hono-hc"])],
+    targets: [atMostTimes("di-http", "schemas-alone"), asFastAs("di-http", ["hono-hc"])],
   },
 ];

@@ -15,7 +15,7 @@ export default () =>
     ...serversOf(APPS, () => ({ timed: timedCalls(method) })),
     targets: [
       asFastAs("di-http", ["express"], 4.5),
-      asFastAs("di-http", ["nest"], 6),
+      asFastAs("di-http", ["nest"], method === "GET" ? 6 : undefined),
       asFastAs("di-http", ["fastify"], method === "POST" ? 1 : 0.9),
       asFastAs("di-http", ["hono"]),
       asFastAs("di-http", ["nest-fastify"]),

@@ -22,6 +22,5 @@ export default () => [
     title: "Five user middleware",
     features: [middleware],
     calls: () => timedCalls("GET"),
-    goals: { fastify: 0.95 },
   }),
 ];

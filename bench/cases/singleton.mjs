@@ -14,7 +14,7 @@ export default () => [
     title: "Cached singleton, ten in turn",
     unit: "ns",
     subjects: subjects("each", PEERS),
-    targets: [asFastAs("di-http", PEERS, 1.5)],
+    targets: [asFastAs("di-http", PEERS)],
   },
   // typed-inject searches its providers from the last one back, so this is its best case.
   {

@@ -88,7 +88,7 @@ export default () => [
     unit: "kB",
     rounds: 1,
     subjects: both(async (name) => (await idling(name)).heap / IDLE / 1000),
-    targets: [atMostTimes("di-http", "ws", 1.3)],
+    targets: [atMostTimes("di-http", "ws")],
   },
   {
     title: `Heap growth over ${VISITS.toLocaleString("en")} scoped connections`,

@@ -1,12 +1,15 @@
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { on, once } from "node:events";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { Miniflare } from "miniflare";
+import { WebSocket } from "ws";
 import { TIMED, timedCalls } from "../apps/calls.mjs";
 import { worker } from "../apps/di-http.mjs";
 import { ROUTES } from "../apps/domain.mjs";
 import { hono } from "../apps/hono.mjs";
 import { compileApp } from "../harness/build.mjs";
 import { serversOf } from "../harness/loopback.mjs";
+import { profileFor } from "../harness/processes.mjs";
 import { asFastAs } from "../harness/targets.mjs";
 
 /** Only Linux tells another process's processor time finely enough. Elsewhere the clock stands in for it. */
@@ -18,8 +21,31 @@ function processorTimeOf(pid) {
   return readdirSync(`/proc/${pid}/task`).reduce((sum, thread) => sum + nanoseconds(thread) / 1000, 0);
 }
 
+/** Profiles the Worker through workerd's inspector. Gives the function that stops, and writes the file. */
+async function beginProfile(runtime, file) {
+  const socket = new WebSocket(new URL("/core:user:", await runtime.getInspectorURL()));
+  await once(socket, "open");
+  let lastId = 0;
+  async function post(method, params) {
+    const id = ++lastId;
+    socket.send(JSON.stringify({ id, method, params }));
+    for await (const [data] of on(socket, "message")) {
+      const reply = JSON.parse(data);
+      if (reply.id === id) return reply.result;
+    }
+  }
+  await post("Profiler.enable");
+  await post("Profiler.setSamplingInterval", { interval: 200 });
+  await post("Profiler.start");
+  return async () => {
+    writeFileSync(file, JSON.stringify((await post("Profiler.stop")).profile));
+    socket.close();
+  };
+}
+
 async function startWorkerd(app) {
   const script = readFileSync(await compileApp(app, ROUTES, "worker"), "utf8");
+  const profile = profileFor(`workerd-${app.name}`);
   // Miniflare keeps its process to itself, so this watches for the one that it spawns.
   let child;
   const noteChild = (message) => (child = message.process);
@@ -31,13 +57,20 @@ async function startWorkerd(app) {
     host: "127.0.0.1",
     // Otherwise Miniflare downloads a sample of `request.cf`.
     cf: false,
+    inspectorPort: profile && 0,
     // Its usual port passes each request through a Worker of its own first.
     unsafeDirectSockets: [{ host: "127.0.0.1", port: 0 }],
   });
   try {
     const { port } = await runtime.unsafeGetDirectURL();
     const spent = () => (hasScheduler ? processorTimeOf(child.pid) : performance.now() * 1000);
-    return { port: Number(port), spent, stop: () => runtime.dispose() };
+    let endProfile;
+    return {
+      port: Number(port),
+      spent,
+      warmed: async () => (endProfile = profile && (await beginProfile(runtime, profile))),
+      stop: () => Promise.resolve(endProfile?.()).finally(() => runtime.dispose()),
+    };
   } catch (error) {
     await runtime.dispose();
     throw error;

@@ -57,12 +57,13 @@ const installedPackages = {
   },
 };
 
+// Minified names would make a profile unreadable.
 const FORMS = {
   node: { platform: "node", plugins: [installedPackages] },
-  worker: { platform: "browser", conditions: ["workerd", "worker"], minify: true },
+  worker: { platform: "browser", conditions: ["workerd", "worker"], minify: !settings.profile },
   // A client is weighed without its validator.
   browser: { platform: "browser", external: ["valibot"], minify: true },
-  // Lambda's runtime supplies the AWS SDK. Minified names would make a profile unreadable.
+  // Lambda's runtime supplies the AWS SDK.
   lambda: { platform: "node", external: ["@aws-sdk/*"], minify: !settings.profile },
   // NestJS is CommonJS in part, tells modules apart by name, and asks for these packages only where an app uses them.
   nestLambda: {

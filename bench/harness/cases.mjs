@@ -4,8 +4,9 @@ import { BENCH } from "./paths.mjs";
 
 /** The report starts with these. Any other case follows them, by name. */
 const LEADING = [
-  ["production", "tokens", "middleware", "scoped-controller", "errors", "listen", "mounted", "scoped-route"],
-  ["worker", "workerd", "lambda", "cold-start"],
+  ["whole-request", "production", "node-versions", "listen", "tokens", "middleware", "errors"],
+  ["scoped-controller", "scoped-route", "mounted", "overload", "jobs"],
+  ["bun", "workerd", "worker", "lambda", "cold-start"],
   ["singleton", "transient", "scope", "register"],
   ["size", "memory", "heap", "types", "generate", "scaling"],
 ].flat();

@@ -37,10 +37,10 @@ async function startLoad(port, { timed, checked = everyCall() }) {
   return client;
 }
 
-/** Serves an app in a process of its own. */
-async function startServer(app, flags) {
+/** Serves an app in a process of its own. `options` may have that process's `runtime` and `flags`. */
+export async function startServer(app, options) {
   const file = await compileApp(app, ROUTES, "node");
-  const child = start("server", { label: app.name, flags });
+  const child = start("server", { label: app.name, ...options });
   return {
     ...child,
     port: await child.ask({ file }),
@@ -90,7 +90,7 @@ export function serversOf(apps, traffic, serve = startServer) {
 
 /** Serves an app, and hands `use` the server, whose `load({ requests, milliseconds })` sends GETs and POSTs. */
 export async function withServer(app, use, flags) {
-  const server = await startServer(app, flags);
+  const server = await startServer(app, { flags });
   let client;
   try {
     client = await startLoad(server.port, { timed: [...timedCalls("GET"), ...timedCalls("POST")] });

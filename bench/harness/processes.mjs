@@ -12,7 +12,7 @@ const PROFILES = join(SCRATCH, "profiles");
 const profiles = new Set();
 
 /** Where a process is to write its profile, if it is to write one. */
-function profileFor(label) {
+export function profileFor(label) {
   if (!settings.profile || !label) return undefined;
   const file = join(PROFILES, `${label.replace(/[^\w-]+/g, "-")}.cpuprofile`);
   mkdirSync(PROFILES, { recursive: true });
@@ -28,10 +28,21 @@ export function takeProfiles() {
   return files;
 }
 
+/** The runtimes that package.json installs, beside the Node that runs the benchmark. */
+const RUNTIMES = { bun: ".bin/bun", node24: "node24/bin/node", node26: "node26/bin/node" };
+
+function executableOf(runtime) {
+  if (!runtime) return process.execPath;
+  const file = join(BENCH, "node_modules", RUNTIMES[runtime]);
+  if (!existsSync(file)) throw new Error(`This row needs ${runtime}, which npm has not installed on this platform.`);
+  return file;
+}
+
 /** Starts a program in samples/. `ask(message)` gives its reply. Only one with a `label` is profiled. */
-export function start(program, { label, flags = [], env: variables } = {}) {
+export function start(program, { label, runtime, flags = [], env: variables } = {}) {
   const env = { ...ENV, ...variables, BENCH_PROFILE: profileFor(label) };
-  const child = fork(join(BENCH, "samples", `${program}.mjs`), { ...LIMITS, env, execArgv: flags });
+  const options = { ...LIMITS, env, execPath: executableOf(runtime), execArgv: flags };
+  const child = fork(join(BENCH, "samples", `${program}.mjs`), options);
   const exited = once(child, "exit");
   return {
     async ask(message) {

@@ -8,7 +8,7 @@ const USAGE = `Usage: node bench/run.mjs [case...] [options]
   --rounds N     start each subject N times
   --quick        one round of short samples, to see that everything works
   --profile      profile our subject, or those of --only, and print where its time goes
-  --write        record the rows that ran in docs/performance.md, and redraw its chart
+  --write        record the rows that ran in bench/README.md, docs/performance.md and the README
 
 Cases: ${CASES.join(", ")}`;
 

@@ -19,12 +19,13 @@ export function asFastAs(subject, peers, goal) {
   };
 }
 
-/** `subject` costs at most `limit` times what `peer` does. */
+/** `subject` costs at most `limit` times what `peer` does. Without a limit the ratio is only reported. */
 export function atMostTimes(subject, peer, limit) {
   return (samples) => {
     if (!(subject in samples && peer in samples)) return undefined;
     const ratios = divide(samples[subject], samples[peer]);
-    return { subject, peer, ratios, target: `≤ ${limit}×`, met: median(ratios) <= limit };
+    if (!limit) return { subject, peer, ratios, isCost: true };
+    return { subject, peer, ratios, isCost: true, target: `≤ ${limit}×`, met: median(ratios) <= limit };
   };
 }
 

@@ -15,12 +15,12 @@ export function rowsOf(name, { title, unit, targets }, samples) {
   return targets
     .map((target) => target(samples, unit))
     .filter(Boolean)
-    .map(({ subject, peer, ratios, target, met }) => [
+    .map(({ subject, peer, ratios, isCost, target, met }) => [
       name,
       title,
       subject === "di-http" ? figure(subject) : `${subject}: ${figure(subject)}`,
       peer ? `${peer}: ${figure(peer)}` : "",
-      ratios ? ratioCell(ratios) : "",
+      ratios ? `${isCost ? "costs " : ""}${ratioCell(ratios)}` : "",
       target ?? "",
       target ? (met ? "met" : "missed") : "reported",
     ]);
