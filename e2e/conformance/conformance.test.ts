@@ -8,6 +8,7 @@ import { onTestFetch } from "./hosts/fetch.js";
 import type { Running } from "./hosts/host.js";
 import { hosts } from "./hosts/index.js";
 import { onLambda } from "./hosts/lambda.js";
+import { hasNode24, onNode24 } from "./hosts/node24.js";
 
 /** A case gives only a pattern for a problem's wording, but every host must word it as the first one did. */
 const problems = new Map<Case, string>();
@@ -37,6 +38,8 @@ function conform(host: string, start: () => Running | Promise<Running>, list: Ca
 }
 
 for (const [host, start] of Object.entries(hosts)) conform(host, start, cases);
+
+describe.skipIf(!hasNode24)("on Node 24", () => conform("listen", onNode24, cases));
 
 describe("without middleware or authentication", () => {
   conform("listen", () => onListen(createPlainApp()), plainCases);
