@@ -1,38 +1,46 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+// The table in bench/README.md is the record. The manual's page, its chart and the README's figures are drawn from it.
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { CASES } from "../harness/cases.mjs";
 import { ROOT } from "../harness/paths.mjs";
 import { chartOf } from "./chart.mjs";
-import { environment } from "./environment.mjs";
+import { environment, hardware } from "./environment.mjs";
+import { chartBars, headlines, summary } from "./summary.mjs";
 import { COLUMNS, markdownTable, rowsIn } from "./tables.mjs";
 
-const PAGE = join(ROOT, "docs/performance.md");
-const CHART = join(ROOT, "docs/images/performance.svg");
+const RECORD = "bench/README.md";
 
-/** Puts a case's fresh rows on the page and redraws the chart. Other cases, and measures that did not run, stay. */
+/** A file's text before, between and after `<!-- marker -->` and `<!-- /marker -->`. */
+function partsOf(file, marker) {
+  const pattern = new RegExp(`^([^]*<!-- ${marker} -->)([^]*)(<!-- /${marker} -->[^]*)$`);
+  const found = pattern.exec(readFileSync(join(ROOT, file), "utf8"));
+  if (!found) throw new Error(`${file} has lost its <!-- ${marker} --> markers.`);
+  return found.slice(1);
+}
+
+function writeBetween(file, marker, text) {
+  const [before, , after] = partsOf(file, marker);
+  writeFileSync(join(ROOT, file), `${before}\n\n${text}\n\n${after}`);
+}
+
+export const recordedRows = () => rowsIn(partsOf(RECORD, "results")[1]);
+
+/** Writes the record, and all that is drawn from it. */
+export function publish(rows) {
+  writeBetween(RECORD, "results", markdownTable([COLUMNS, ...rows]));
+  writeBetween(RECORD, "environment", environment());
+  writeBetween("docs/performance.md", "summary", `${summary(rows)}\n\nMeasured on ${hardware()}.`);
+  writeFileSync(join(ROOT, "docs/images/performance.svg"), chartOf(chartBars(rows)));
+  writeBetween("README.md", "benchmark", headlines(rows));
+}
+
+/** Records a case's fresh rows. Other cases, and measures that did not run, stay. */
 export function recordCase(caseName, measures, fresh) {
-  let page = readFileSync(PAGE, "utf8");
-  const part = (name) => {
-    const found = new RegExp(`(?<=<!-- ${name} -->)[^]*(?=<!-- /${name} -->)`).exec(page);
-    if (!found) throw new Error(`docs/performance.md has lost its <!-- ${name} --> markers.`);
-    return found;
-  };
-  const replace = (name, text) => {
-    const { index, 0: old } = part(name);
-    page = `${page.slice(0, index)}\n\n${text}\n\n${page.slice(index + old.length)}`;
-  };
-
-  const recorded = rowsIn(part("targets")[0]);
+  const recorded = recordedRows();
   const recordedFor = (id) => recorded.filter(([first]) => first === id);
   const latest = ({ title }) => {
     const isOfMeasure = ([, measure]) => measure === title;
     return (fresh.some(isOfMeasure) ? fresh : recordedFor(caseName)).filter(isOfMeasure);
   };
-  const rows = CASES.flatMap((id) => (id === caseName ? measures.flatMap(latest) : recordedFor(id)));
-  replace("targets", markdownTable([COLUMNS, ...rows]));
-  replace("chart", "![The speed ratios of the table below, as bars](images/performance.svg)");
-  replace("environment", environment());
-  mkdirSync(dirname(CHART), { recursive: true });
-  writeFileSync(CHART, chartOf(rows));
-  writeFileSync(PAGE, page);
+  publish(CASES.flatMap((id) => (id === caseName ? measures.flatMap(latest) : recordedFor(id))));
 }
