@@ -27,32 +27,43 @@ function compileHook(hook: AroundHook, inner: (run: BaseRun, work: () => unknown
   const call = callable(hook, "around", roots);
   const subject = "name" in hook && hook.name ? `The around hook ${hook.name}` : "An around hook";
 
-  return async (run, work) => {
+  // Written without `async`, since `current` makes each promise costly on Node 20.
+  return (run, work) => {
     let attempt: Promise<unknown> | undefined;
     let state: "idle" | "pending" | "done" | "closed" = "idle";
+    let result: unknown;
     // After a failure `next` does the work again, which is how a hook retries.
     const next = (): Promise<unknown> => {
       if (state !== "idle") return attempt ?? Promise.reject(new Error(`${subject} called next() after it had ended.`));
       state = "pending";
       attempt = withinDeadline(run, () => inner(run, work));
       attempt.then(
-        () => state === "pending" && (state = "done"),
+        (value) => {
+          result = value;
+          if (state === "pending") state = "done";
+        },
         () => state === "pending" && (state = "idle"),
       );
       return attempt;
     };
-    try {
-      await call(run, run, next);
-    } catch (error) {
-      // The work that the hook has not waited for still needs its scope.
-      if ((state as string) === "pending") run.waitUntil(attempt!.catch(ignore));
-      throw error;
-    } finally {
-      state = "closed";
-    }
     // A hook cannot change the outcome of the work, short of throwing.
-    if (attempt) return attempt;
-    throw new Error(`${subject} ended without calling next().`);
+    const onReturn = (): unknown => {
+      const isDone = state === "done";
+      state = "closed";
+      if (!attempt) throw new Error(`${subject} ended without calling next().`);
+      return isDone ? result : attempt;
+    };
+    const onThrow = (error: unknown): Promise<never> => {
+      // The work that the hook has not waited for still needs its scope.
+      if (state === "pending") run.waitUntil(attempt!.catch(ignore));
+      state = "closed";
+      return Promise.reject(error);
+    };
+    try {
+      return Promise.resolve(call(run, run, next)).then(onReturn, onThrow);
+    } catch (error) {
+      return onThrow(error);
+    }
   };
 }
 

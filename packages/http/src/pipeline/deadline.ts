@@ -40,6 +40,8 @@ export class Deadline {
   readonly #waiters: Waiter[] = [];
   #timer: ReturnType<typeof setTimeout> | undefined;
   #isCancelled = false;
+  /** What `race` gave last. */
+  #latest: Promise<unknown> | undefined;
 
   /** `expire` is called when the time is up, and gives the error, or nothing if the run is to go on after all. */
   constructor(milliseconds: number, expire: () => Error | undefined) {
@@ -52,9 +54,10 @@ export class Deadline {
    * the others surround that one, and get to turn its failure into an answer. What `work` gives too late goes to `discard`.
    */
   race<T>(work: PromiseLike<T>, rank: number, discard: (late: T) => void = ignore): Promise<T> {
-    if (this.#isCancelled) return Promise.resolve(work);
+    // A deeper waiter's promise that comes back untouched is rejected at the deadline already.
+    if (this.#isCancelled || work === this.#latest) return Promise.resolve(work);
     this.#timer ??= setTimeout(() => this.#fire(), this.#milliseconds);
-    return new Promise((resolve, reject) => {
+    const raced = new Promise<T>((resolve, reject) => {
       const waiter = { rank, reject };
       this.#waiters.push(waiter);
       work.then(
@@ -62,6 +65,7 @@ export class Deadline {
         (error: unknown) => this.#remove(waiter) && reject(error),
       );
     });
+    return (this.#latest = raced);
   }
 
   cancel(): void {

@@ -1,7 +1,7 @@
 import type { Key, Scope } from "@di-http/core";
 import { disposeMaybeAsync, lifetimeOf, resolveMaybeAsync, scopeEntry } from "@di-http/core/internal";
 import type { Run } from "../route/run.js";
-import type { MaybePromise } from "../maybe-promise.js";
+import { isPending, type MaybePromise } from "../maybe-promise.js";
 import type { Deadline } from "./deadline.js";
 import { logError, LOGGER, whileBuilding } from "./logger.js";
 import type { Settings } from "./settings.js";
@@ -116,15 +116,22 @@ export abstract class BaseRun implements Run {
 
   /** Ends the run; call it once. Returns a promise, which never rejects, if there is anything left to wait for. */
   finish(): Promise<void> | undefined {
-    if (this.#onEnd) for (const listener of this.#onEnd.splice(0)) this.#callListener(listener);
+    // A listener may add another.
+    for (let listener; (listener = this.#onEnd?.shift());) this.#callListener(listener);
     // Work may add more work, and all of it may use the scope.
     if (this.#work?.length) return Promise.all(this.#work.splice(0)).then(() => this.finish());
     this.#finished = true;
     return this.#scope && this.#dispose(this.#scope);
   }
 
+  /** A listener that does not wait makes no promise, so the run can still end at once. */
   #callListener(listener: () => unknown): void {
-    this.waitUntil(this.inScope(async () => listener()));
+    try {
+      const result = this.inScope(listener);
+      if (isPending(result)) this.waitUntil(result);
+    } catch (error) {
+      this.waitUntil(Promise.reject(error));
+    }
   }
 
   /** Disposers run as part of this run, or `current` would show them whichever run happened to end it. */
