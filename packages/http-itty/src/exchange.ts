@@ -43,6 +43,12 @@ export class FetchExchange extends Exchange {
     this.native = { request, env, ctx };
   }
 
+  /** Whether the request comes from the server of workerd or of Bun, where some shortcuts are known to be safe. */
+  get isOnWorkerdOrBun(): boolean {
+    const { request, env } = this.native;
+    return !!(env as ServerInfo | undefined)?.requestIP || "cf" in request;
+  }
+
   get url(): URL {
     return new URL(this.native.request.url.replace(/^\//, "http://localhost/"));
   }
@@ -66,8 +72,9 @@ export class FetchExchange extends Exchange {
 
   protected read(limit: number): MaybePromise<Content> {
     const { request } = this.native;
-    // workerd holds a body to its Content-Length, and reads it in one call for much less than its stream costs.
-    if ("cf" in request && Number(this.header("content-length") ?? NaN) <= limit) return readWhole(request, limit);
+    // These hosts hold a body to its Content-Length, and read it in one call for much less than its stream costs.
+    if (this.isOnWorkerdOrBun && Number(this.header("content-length") ?? NaN) <= limit)
+      return readWhole(request, limit);
     return request.body ? readBody(request.body.getReader(), limit) : "";
   }
 

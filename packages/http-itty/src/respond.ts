@@ -5,6 +5,9 @@ import type { FetchExchange } from "./exchange.js";
 /** `Response` reads pairs faster than a record. */
 const JSON_PAIRS = Object.entries(JSON_HEADERS);
 
+/** Quicker still, but only for a `Response` that is known to copy them. That of Hono's Node server would share them. */
+let jsonHeaders: Headers | undefined;
+
 function keepAlive(work: Promise<unknown> | undefined, { native }: FetchExchange): void {
   if (work) native.ctx?.waitUntil?.(work);
 }
@@ -34,8 +37,9 @@ function streamOf(chunks: Chunks, exchange: FetchExchange): ReadableStream<Uint8
   );
 }
 
-function initOf({ status, headers }: Reply): ResponseInit & { encodeBody?: "manual" } {
-  if (headers === JSON_HEADERS) return { status, headers: JSON_PAIRS };
+function initOf({ status, headers }: Reply, exchange: FetchExchange): ResponseInit & { encodeBody?: "manual" } {
+  if (headers === JSON_HEADERS)
+    return { status, headers: exchange.isOnWorkerdOrBun ? (jsonHeaders ??= new Headers(JSON_PAIRS)) : JSON_PAIRS };
   return {
     status,
     headers: Object.entries(headers).flatMap(([name, values]) =>
@@ -61,7 +65,7 @@ export function respond(reply: Reply, exchange: FetchExchange): MaybePromise<Res
   const { body, upgrade } = reply;
   if (typeof upgrade === "function")
     return (upgrade as Upgrade)(exchange, reply).then((outcome) => respond(outcome, exchange));
-  if (isChunks(body)) return new Response(sized(streamOf(body, exchange), reply), initOf(reply));
+  if (isChunks(body)) return new Response(sized(streamOf(body, exchange), reply), initOf(reply, exchange));
   keepAlive(exchange.finish(), exchange);
-  return (upgrade as Response | undefined) ?? new Response(body as BodyInit | undefined, initOf(reply));
+  return (upgrade as Response | undefined) ?? new Response(body as BodyInit | undefined, initOf(reply, exchange));
 }
