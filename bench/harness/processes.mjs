@@ -21,6 +21,9 @@ export function profileFor(label) {
   return file;
 }
 
+const profileFlags = (file) =>
+  file ? ["--cpu-prof", `--cpu-prof-dir=${PROFILES}`, `--cpu-prof-name=${basename(file)}`] : [];
+
 /** The profiles written since the last call. */
 export function takeProfiles() {
   const files = [...profiles].filter((file) => existsSync(file));
@@ -40,8 +43,12 @@ function executableOf(runtime) {
 
 /** Starts a program in samples/. `ask(message)` gives its reply. Only one with a `label` is profiled. */
 export function start(program, { label, runtime, flags = [], env: variables } = {}) {
-  const env = { ...ENV, ...variables, BENCH_PROFILE: profileFor(label) };
-  const options = { ...LIMITS, env, execPath: executableOf(runtime), execArgv: flags };
+  const profile = profileFor(label);
+  // Bun's inspector does not answer before the process ends, so its profile is of the whole process.
+  const isBun = runtime === "bun";
+  const env = { ...ENV, ...variables, BENCH_PROFILE: isBun ? undefined : profile };
+  const execArgv = isBun ? [...flags, ...profileFlags(profile)] : flags;
+  const options = { ...LIMITS, env, execPath: executableOf(runtime), execArgv };
   const child = fork(join(BENCH, "samples", `${program}.mjs`), options);
   const exited = once(child, "exit");
   return {
@@ -72,8 +79,7 @@ export async function sample(program, job, options) {
 
 /** Runs a command-line tool on Node, and gives what it printed. Only one with a `label` is profiled. */
 export async function runTool(args, label) {
-  const file = profileFor(label);
-  const flags = file ? ["--cpu-prof", `--cpu-prof-dir=${PROFILES}`, `--cpu-prof-name=${basename(file)}`] : [];
+  const flags = profileFlags(profileFor(label));
   const { stdout } = await promisify(execFile)(process.execPath, [...flags, ...args], { ...LIMITS, env: ENV });
   return stdout;
 }
