@@ -3,7 +3,7 @@ import { compileApp } from "../harness/build.mjs";
 import { sample, start } from "../harness/processes.mjs";
 import { subjectsOf } from "../harness/rounds.mjs";
 import { settings } from "../harness/settings.mjs";
-import { atLeast, within } from "../harness/targets.mjs";
+import { atLeast, reported, within } from "../harness/targets.mjs";
 
 const APPS = { "di-http": diHttp, "under-pressure": underPressure, unguarded };
 const LOAD = { rate: 10 * CAPACITY, seconds: settings.quick ? 3 : 10 };
@@ -33,7 +33,7 @@ export default () => [
     unit: "answers/s",
     rounds: 2,
     subjects: subjectsFor(traffic, "inTime"),
-    targets: [atLeast("di-http", CAPACITY / 2, "under-pressure")],
+    targets: [atLeast("di-http", CAPACITY / 2, "under-pressure"), reported("di-http", "unguarded")],
   })),
   ...["computing, a connection each", "waiting on a pool"].map((how) => ({
     title: `Probes missed meanwhile, ${how}`,

@@ -68,6 +68,8 @@ async function startWorkerd(app) {
     return {
       port: Number(port),
       spent,
+      // workerd collects garbage every few thousand requests. A short turn has all of a collection's cost, or none.
+      turnMicroseconds: 600_000,
       warmed: async () => (endProfile = profile && (await beginProfile(runtime, profile))),
       stop: () => Promise.resolve(endProfile?.()).finally(() => runtime.dispose()),
     };
@@ -84,7 +86,6 @@ export default () =>
     title: `In workerd, ${call}`,
     ...serversOf({ "di-http": worker, hono }, () => ({ timed: timedCalls(method) }), startWorkerd),
     ...(!hasScheduler && { unit: "µs" }),
-    // Over three rounds the ratio moves by more than a tenth between runs.
-    rounds: 12,
+    rounds: 4,
     targets: [asFastAs("di-http", ["hono"], 0.95)],
   }));

@@ -12,7 +12,7 @@ import { settings } from "./settings.mjs";
 
 /** A warm-up goes by count, since V8 optimises by count. A slow server stops at a limit of processor time. */
 const WARM_UP = { requests: 30_000 * settings.pace, microseconds: 2_500_000 * settings.pace, step: 1500 };
-const TURN_MICROSECONDS = 120_000 * settings.pace;
+const TURN_MICROSECONDS = 120_000;
 
 const headersOf = ({ headers, body }) => ({ ...(body && { "Content-Type": "application/json" }), ...headers });
 
@@ -51,7 +51,8 @@ export async function startServer(app, options) {
 
 /**
  * Checks and warms a server, and gives a subject whose samples are microseconds of its processor time for each
- * request. `server` has its `port`, `spent()` for its processor time so far, `stop()`, and perhaps `warmed()`.
+ * request. `server` has its `port`, `spent()` for its processor time so far, `stop()`, and perhaps `warmed()`
+ * and `turnMicroseconds`.
  */
 async function underLoad(server, traffic) {
   let client;
@@ -71,7 +72,8 @@ async function underLoad(server, traffic) {
       spent += each * WARM_UP.step;
     }
     await server.warmed?.();
-    return { sample: () => cost(Math.ceil(TURN_MICROSECONDS / each)), close };
+    const turn = (server.turnMicroseconds ?? TURN_MICROSECONDS) * settings.pace;
+    return { sample: () => cost(Math.ceil(turn / each)), close };
   } catch (error) {
     await close();
     throw error;
