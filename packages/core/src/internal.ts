@@ -23,6 +23,6 @@ export {
 export { registered } from "./inject/wrappers.js";
 export type { DepsList, Fits } from "./keys/deps.js";
 export { nameOf, type AbstractClass } from "./keys/key.js";
-export { sameAcrossCopies } from "./shared.js";
+export { sameAcrossCopies, sharedToken } from "./shared.js";
 export { giveLastWord, isolate } from "./stand-ins.js";
 export { warn, warnings } from "./warnings.js";

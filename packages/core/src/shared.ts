@@ -16,3 +16,8 @@ export function sameAcrossCopies(Class: { prototype: object }, name: string): vo
     },
   });
 }
+
+/** A token, or another key, that is the same in every loaded copy of the package that makes it. */
+export function sharedToken<Shared extends object>(name: string, create: () => Shared): Shared {
+  return ((globalThis as Record<symbol, Shared>)[Symbol.for(`di-http.${name}`)] ??= create());
+}

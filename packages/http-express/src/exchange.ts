@@ -1,14 +1,6 @@
 import { ResponseEntity, ResponseStatusError, type HttpRequest, type RouteDefinition } from "@di-http/http";
 import { Exchange, type Chunks, type Content, type Dispatcher, type Reply } from "@di-http/http/adapter";
-import {
-  hasExpressMiddleware,
-  isJson,
-  isPending,
-  mediaTypeOf,
-  usesExpress,
-  withoutPort,
-  type MaybePromise,
-} from "@di-http/http/internal";
+import { isJson, isPending, mediaTypeOf, withoutPort, type MaybePromise, lendsResponse } from "@di-http/http/internal";
 import type { NextFunction, Request, Response } from "express";
 import { isClosed, onClose } from "./client.js";
 import { setHeaders } from "./headers.js";
@@ -147,8 +139,7 @@ export class ExpressExchange extends Exchange {
   }
 
   override lendsResponse(): boolean {
-    const { route, settings } = this;
-    return hasExpressMiddleware(settings.middleware) || (!!route && usesExpress(route));
+    return lendsResponse(this);
   }
 
   override presetHeaders(headers: Readonly<Record<string, string | undefined>>): void {

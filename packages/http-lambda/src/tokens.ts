@@ -1,6 +1,6 @@
 import { token, type Token } from "@di-http/core";
+import { sharedToken } from "@di-http/core/internal";
 import { contextOf, REQUEST } from "@di-http/http";
-import { sharedToken } from "@di-http/http/internal";
 import type { LambdaContext, LambdaEvent } from "./event.js";
 
 /** Read from the request on demand, so that an invocation which injects neither makes no scope. */

@@ -1,14 +1,12 @@
 // What di-http's adapters, its OpenAPI writer and its command need of this package. It may change in any release.
 
 // Serving an app
-export { connectExpress, hasExpressMiddleware, problemsOffExpress, usesExpress } from "./app/connect.js";
+export { connectExpress, lendsResponse, problemsOffExpress } from "./app/connect.js";
 export { copyOf } from "./app/copy.js";
 export { applicationOf, isApp, type Application } from "./app/create-app.js";
-export { beginLastingWork, deadlineOf } from "./app/lasting.js";
-export { closeOnSignal } from "./app/signals.js";
+export { Keeper } from "./app/lasting.js";
 export { WORKER_ENV } from "./pipeline/env.js";
 export { UPGRADABLE, type NodeSockets, type Upgrade } from "./pipeline/upgrade.js";
-export { sharedToken } from "./shared-token.js";
 
 // Translating requests and replies
 export { after, ignore, isPending, type MaybePromise } from "./maybe-promise.js";
@@ -36,12 +34,11 @@ export { isEntity } from "./response/entity.js";
 export type { CompiledRoutes } from "./app/compile-routes.js";
 export { setAppInspector } from "./app/inspector.js";
 export { jobMarksOf } from "./app/job-methods.js";
-export { isModule, isPlumbing } from "./app/module-set.js";
+export { isModule } from "./app/module-set.js";
 export type { ModuleWithOptions } from "./app/module.js";
 export { definitionOf, routesOf } from "./define/collect.js";
 export { typedEndpointsOf } from "./define/docs.js";
 export { joinPaths, parsePath, type PathToken } from "./match/pattern.js";
 export { DEFAULT_PATTERNS, fileTest, type Discoverer } from "./node/pattern.js";
-export { isLimited } from "./pipeline/deadline.js";
 export type { DeclaredProblem } from "./protocol/declared-problem.js";
 export { labelOf } from "./route/definition.js";

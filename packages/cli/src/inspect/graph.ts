@@ -1,6 +1,6 @@
 import type { Container, Key } from "@di-http/core";
 import { reachedKeys } from "@di-http/core/internal";
-import { isPlumbing } from "@di-http/http/internal";
+import { isModule } from "@di-http/http/internal";
 import { BROKER, isQueue, QUEUE_CONTEXT, type Consumer } from "@di-http/jobs/internal";
 import type { Diagram } from "../report/diagram.js";
 
@@ -26,11 +26,11 @@ export function diagramOf(drawings: ReadonlyMap<Container, Drawing>): Diagram {
     const keys = [...reachedKeys(container, roots)];
     const listerOf = new Map(listers);
     // How a feature joins the app, or a queue reaches its back end, is no part of the app's design.
+    const hidden = new Set([BROKER, QUEUE_CONTEXT, ...reachedKeys(container, keys.filter(isModule))]);
     const ids = nodes.map(({ id, ...node }) => {
       const key = keys[id]!;
       const module = node.module ?? listerOf.get(key);
-      const isHidden = key === BROKER || key === QUEUE_CONTEXT || isPlumbing(key);
-      return isHidden ? undefined : isQueue(key) ? queueNamed(key.name) : add({ ...node, module });
+      return hidden.has(key) ? undefined : isQueue(key) ? queueNamed(key.name) : add({ ...node, module });
     });
     for (const edge of edges) {
       const [from, to] = [ids[edge.from], ids[edge.to]];

@@ -3,18 +3,11 @@ import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { checkOptions } from "@di-http/core/internal";
 import type { App } from "@di-http/http";
-import {
-  applicationOf,
-  beginLastingWork,
-  closeOnSignal,
-  connectExpress,
-  deadlineOf,
-  ignore,
-} from "@di-http/http/internal";
+import { applicationOf, connectExpress, ignore, Keeper } from "@di-http/http/internal";
 import { appsIn, Host } from "../host.js";
 import { serverForApp, serverForExpress } from "./create.js";
 import { trustProxy, type TrustProxy } from "./proxy.js";
-import { closerOf, type Stop } from "./shutdown.js";
+import { closerOf } from "./shutdown.js";
 import express, { type Express } from "express";
 
 export interface ListenOptions {
@@ -60,14 +53,13 @@ export async function listen(target: App | Express, options: ListenOptions = {})
   checkOptions("listen", options, "port, host, deadline, signals, trustProxy");
   const isExpress = typeof target === "function" && "handle" in target;
   const port = portOf(options.port ?? 3000);
-  const deadline = deadlineOf(options.deadline);
+  const keeper = new Keeper(options);
   const apps = (isExpress ? appsIn(target) : [target as App]).map(applicationOf);
   const owner = isExpress ? (target as Express) : express();
   if (options.trustProxy !== undefined) trustProxy(owner, options.trustProxy);
   const server = owner === target ? serverForExpress(owner) : serverForApp(connectExpress(target as App), owner);
   const host = new Host(server, apps);
-  const stops: Stop[] = [];
-  const shutDown = closerOf(server, host, deadline, stops);
+  const shutDown = closerOf(server, host, keeper);
   const startedBefore = apps.filter((app) => app.lifecycle.started);
 
   for (const app of apps) app.host = "process";
@@ -76,7 +68,7 @@ export async function listen(target: App | Express, options: ListenOptions = {})
     for (const app of apps) await app.start();
     // To Node an empty host, as an unset variable may give, means every interface.
     await once(server.listen(port, options.host || "127.0.0.1"), "listening");
-    for (const app of apps) stops.push(await beginLastingWork(app));
+    for (const app of apps) await keeper.keep(app);
   } catch (error) {
     // What was opened for this server would otherwise keep a process alive that serves nothing.
     for (const app of startedBefore) host.apps.delete(app);
@@ -84,6 +76,6 @@ export async function listen(target: App | Express, options: ListenOptions = {})
     throw error;
   }
 
-  const close = closeOnSignal(shutDown, options.signals);
+  const close = keeper.closer(shutDown);
   return { url: urlOf(server.address() as AddressInfo), server, close, [Symbol.asyncDispose]: close };
 }

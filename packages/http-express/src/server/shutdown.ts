@@ -1,19 +1,16 @@
 import type { Server } from "node:http";
 import type { Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ignore } from "@di-http/http/internal";
+import { ignore, type Keeper } from "@di-http/http/internal";
 import type { Host } from "../host.js";
-
-/** Ends an app's lasting work within a deadline. */
-export type Stop = (deadline: number) => Promise<void>;
 
 /** In milliseconds: how often a closing server looks for connections that have gone idle. */
 const POLL = 20;
 /** In milliseconds: the time that requests cut off at the deadline get to dispose their scopes. */
 const AFTERMATH = 500;
 
-/** Makes the function that stops accepting, finishes requests and the apps' other work within `deadline`, and disposes the apps. */
-export function closerOf(server: Server, host: Host, deadline: number, stops: readonly Stop[]): () => Promise<void> {
+/** Makes the function that stops accepting, finishes requests and the apps' other work within the deadline, and disposes the apps. */
+export function closerOf(server: Server, host: Host, keeper: Keeper): () => Promise<void> {
   const sockets = new Set<Socket>();
   server.on("connection", (socket) => sockets.add(socket.on("close", () => sockets.delete(socket))));
   const bytesRead = (): number => [...sockets].reduce((sum, socket) => sum + socket.bytesRead, 0);
@@ -43,12 +40,14 @@ export function closerOf(server: Server, host: Host, deadline: number, stops: re
 
   return async () => {
     stopAccepting();
-    const stopped = Promise.allSettled(stops.map((stop) => stop(deadline)));
-    await drain(deadline);
+    const stopped = keeper.stop();
+    // Its failure is thrown last, when all else has been closed.
+    const settled = stopped.catch(ignore);
+    await drain(keeper.deadline);
     for (const socket of sockets) socket.destroy();
     await drain(AFTERMATH);
-    const outcomes = await stopped;
+    await settled;
     await host.dispose();
-    for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+    await stopped;
   };
 }

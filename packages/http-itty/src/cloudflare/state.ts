@@ -1,5 +1,5 @@
 import { token, type Token } from "@di-http/core";
-import { sharedToken } from "@di-http/http/internal";
+import { sharedToken } from "@di-http/core/internal";
 
 declare global {
   // `wrangler types` fills this in.

@@ -1,3 +1,4 @@
+import type { Exchange } from "../pipeline/exchange.js";
 import type { App } from "../route/app.js";
 import { labelOf, type RouteDefinition } from "../route/definition.js";
 import type { AppMiddleware } from "../route/middleware.js";
@@ -18,12 +19,16 @@ function isFromExpress(entry: AppMiddleware | undefined): boolean {
 }
 
 /** Whether any of this middleware comes from `fromExpress`. */
-export const hasExpressMiddleware = (entries: readonly AppMiddleware[] | undefined): boolean =>
+const hasExpressMiddleware = (entries: readonly AppMiddleware[] | undefined): boolean =>
   Array.isArray(entries) && entries.some(isFromExpress);
 
 /** Whether a route's handler or its own middleware is given Express's response. */
-export const usesExpress = ({ needsExpress, use, intercept }: RouteDefinition): boolean =>
+const usesExpress = ({ needsExpress, use, intercept }: RouteDefinition): boolean =>
   needsExpress || hasExpressMiddleware(use) || hasExpressMiddleware(intercept);
+
+/** Whether anything that a request meets is given Express's response, and so may answer through it. */
+export const lendsResponse = ({ settings, route }: Exchange): boolean =>
+  hasExpressMiddleware(settings.middleware) || (!!route && usesExpress(route));
 
 const problemsOffSapling: HostCheck = (_, routes) =>
   routes

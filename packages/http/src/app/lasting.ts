@@ -25,13 +25,6 @@ export interface RunningApp extends AsyncDisposable {
   readonly close: () => Promise<void>;
 }
 
-/** Checks the `deadline` option of `listen` or `runApp`. */
-export function deadlineOf(given: number | undefined): number {
-  const deadline = given ?? 10_000;
-  if (typeof deadline === "number" && deadline >= 0) return deadline;
-  throw new RangeError(`A deadline is a number of milliseconds, 0 or more, not ${String(given)}.`);
-}
-
 /** Stops the last to have begun first. They share one deadline, and a failure of one stops none of the others. */
 async function stopAll(stops: readonly Stop[], deadline: number): Promise<void> {
   const end = performance.now() + deadline;
@@ -63,7 +56,7 @@ async function beginAll({ modules }: Application): Promise<Stop[]> {
  * Starts an app and the lasting work of its modules. Several servers may run one app: the work begins with the first,
  * and ends when the last calls the function that it was given here, which each does once.
  */
-export async function beginLastingWork(app: Application): Promise<(deadline: number) => Promise<void>> {
+async function beginLastingWork(app: Application): Promise<(deadline: number) => Promise<void>> {
   if (askInspector("start", app)) return async () => {};
   await app.lifecycle.start();
   const running = (app.running ??= { holders: 0 });
@@ -79,6 +72,37 @@ export async function beginLastingWork(app: Application): Promise<(deadline: num
   };
 }
 
+/** What `listen` and `runApp` have in common: it keeps apps' lasting work going until it is told to stop. */
+export class Keeper {
+  /** In milliseconds. */
+  readonly deadline: number;
+  readonly #signals: boolean | undefined;
+  readonly #stops: ((deadline: number) => Promise<void>)[] = [];
+
+  constructor({ deadline: given, signals }: RunAppOptions) {
+    const deadline = given ?? 10_000;
+    if (!(typeof deadline === "number" && deadline >= 0))
+      throw new RangeError(`A deadline is a number of milliseconds, 0 or more, not ${String(given)}.`);
+    this.deadline = deadline;
+    this.#signals = signals;
+  }
+
+  async keep(app: Application): Promise<void> {
+    this.#stops.push(await beginLastingWork(app));
+  }
+
+  /** Stops every app's work within the deadline. It rejects, once all have stopped, if one of them failed to. */
+  async stop(): Promise<void> {
+    const outcomes = await Promise.allSettled(this.#stops.map((stop) => stop(this.deadline)));
+    for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+  }
+
+  /** Makes the `close` that users get. It shuts down once, and so do SIGTERM and SIGINT unless they were declined. */
+  closer(shutDown: () => Promise<void>): () => Promise<void> {
+    return closeOnSignal(shutDown, this.#signals);
+  }
+}
+
 /**
  * Starts an app and its modules' lasting work, such as jobs and listeners, in a process with no server. `listen` does
  * this by itself.
@@ -88,11 +112,11 @@ export async function beginLastingWork(app: Application): Promise<(deadline: num
  */
 export async function runApp(app: App, options: RunAppOptions = {}): Promise<RunningApp> {
   checkOptions("runApp", options, "deadline, signals");
-  const deadline = deadlineOf(options.deadline);
+  const keeper = new Keeper(options);
   const application = applicationOf(app);
   application.host = "process";
   const wasStarted = application.lifecycle.started;
-  const stop = await beginLastingWork(application).catch(async (error: unknown) => {
+  await keeper.keep(application).catch(async (error: unknown) => {
     // What was opened for the work would otherwise keep a process alive that does none.
     if (!wasStarted) await app.dispose().catch(ignore);
     throw error;
@@ -100,13 +124,13 @@ export async function runApp(app: App, options: RunAppOptions = {}): Promise<Run
 
   async function shutDown(): Promise<void> {
     try {
-      await stop(deadline);
+      await keeper.stop();
     } finally {
       // A server may still be running the same app.
       if (!application.running) await app.dispose();
     }
   }
 
-  const close = closeOnSignal(shutDown, options.signals);
+  const close = keeper.closer(shutDown);
   return { close, [Symbol.asyncDispose]: close };
 }

@@ -1,11 +1,10 @@
 import { token, type Key, type Token } from "@di-http/core";
-import { lifetimeOf, nameOf, reachedKeys, warn } from "@di-http/core/internal";
+import { lifetimeOf, nameOf, reachedKeys, warn, sharedToken } from "@di-http/core/internal";
 import { compileAround, type Surround } from "../pipeline/around.js";
 import { bindingsOf } from "../pipeline/env.js";
 import type { Settings } from "../pipeline/settings.js";
 import { Task } from "../pipeline/task.js";
 import type { App } from "../route/app.js";
-import { sharedToken } from "../shared-token.js";
 import { isPending } from "../maybe-promise.js";
 import type { CompiledRoutes } from "./compile-routes.js";
 import type { JobMethod, Module, ModuleHooks, ModuleRunOptions, StartupCheck } from "./hooks.js";
@@ -30,9 +29,6 @@ export const LAST_STARTED: Token<{ modules?: ModuleSet }> = sharedToken("LAST_ST
 
 /** Only a hook that makes up keys as it runs would keep a check going for this long. */
 const MOST_PASSES = 20;
-
-/** Whether a key only serves to join a feature to its app, and so has no place in a drawing of that app. */
-export const isPlumbing = (key: unknown): boolean => key === LAST_STARTED || isModule(key);
 
 const isAsync = (handler: object): boolean => Object.prototype.toString.call(handler) === "[object AsyncFunction]";
 

@@ -1,9 +1,9 @@
 import { token, type Scope, type Token } from "@di-http/core";
+import { sharedToken } from "@di-http/core/internal";
 import type { HttpRequest } from "../request/http-request.js";
 import type { App } from "../route/app.js";
 import type { RouteDefinition } from "../route/definition.js";
 import type { Run } from "../route/run.js";
-import { sharedToken } from "../shared-token.js";
 
 /** `Uint8Array<ArrayBuffer>`, which `BodyInit` and Web Crypto ask for, in words that a compiler before 5.7 can read. */
 export type OwnBytes = ReturnType<Uint8Array["slice"]>;

@@ -1,6 +1,5 @@
 import { token, type Container, type Token } from "@di-http/core";
-import { overrideValue, registered } from "@di-http/core/internal";
-import { sharedToken } from "../shared-token.js";
+import { overrideValue, registered, sharedToken } from "@di-http/core/internal";
 
 /** A host's variables and bindings, by name. */
 export type HostEnv = Readonly<Record<string, unknown>>;

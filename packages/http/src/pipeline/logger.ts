@@ -1,6 +1,5 @@
 import { token, type Token } from "@di-http/core";
-import { failedChain } from "@di-http/core/internal";
-import { sharedToken } from "../shared-token.js";
+import { failedChain, sharedToken } from "@di-http/core/internal";
 import { after, type MaybePromise } from "../maybe-promise.js";
 
 /** What di-http needs of a logger. `console` and pino both fit. */

@@ -1,9 +1,8 @@
 import { token, type Key, type Token } from "@di-http/core";
-import { checkOptions, nameOf } from "@di-http/core/internal";
+import { checkOptions, nameOf, sharedToken } from "@di-http/core/internal";
 import type { Module } from "../app/hooks.js";
 import { defineModule } from "../app/module.js";
 import type { Run } from "../route/run.js";
-import { sharedToken } from "../shared-token.js";
 import { Attempt, causesOf, type Query } from "./attempt.js";
 import { checkTransactions, TRANSACTION } from "./check.js";
 import { activeContext, enter, enterRun, release, report, sendOnCommit, type Context } from "./context.js";
@@ -42,7 +41,7 @@ const transactionsModule = (): Module =>
         hooks.onSend(sendOnCommit);
       },
     }),
-  ) as Module;
+  );
 
 /** One run's way through `begin`. The outcome is judged by what `work` saw, since `begin` is the app's code and may err. */
 class Unit<Tx> {

@@ -1,5 +1,5 @@
 import { ParserError, type Catcher, type RouteSchemaOptions } from "@di-http/http";
-import { definitionOf, isLimited } from "@di-http/http/internal";
+import { definitionOf } from "@di-http/http/internal";
 import { JSON_TYPE, PROBLEM } from "./media-types.js";
 import type { Endpoint } from "../routes/endpoints.js";
 import { distinct, object, union } from "../schema/json-schema.js";
@@ -39,7 +39,9 @@ function refusalsOf(endpoint: Endpoint): Responses {
 /** The answer at an endpoint's deadline, if it has one. */
 function timeoutOf({ route, options, isTyped }: Endpoint): Responses {
   const timeout = route.timeout ?? options.timeout;
-  return isTyped || !isLimited(timeout) ? {} : { 503: { description: `The request took longer than ${timeout} ms` } };
+  return isTyped || !Number.isFinite(timeout)
+    ? {}
+    : { 503: { description: `The request took longer than ${timeout} ms` } };
 }
 
 /** The statuses that a route describes in words alone, which stand for errors that its handler throws. */
