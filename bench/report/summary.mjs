@@ -7,7 +7,7 @@ const PEERS = {
   hono: "Hono",
   elysia: "Elysia",
   "nest-fastify": "NestJS",
-  nest: "NestJS on Express",
+  nest: "NestJS",
   express: "Express",
   "lambda-api": "lambda-api",
   bullmq: "bare BullMQ",
