@@ -2,6 +2,7 @@ import { checkOptions } from "@di-http/core/internal";
 import type { Exchange } from "../pipeline/exchange.js";
 import { builtIn } from "../pipeline/middleware.js";
 import { ResponseStatusError } from "../protocol/errors.js";
+import { isOriginRule, isOwnOrigin, matchesOrigin } from "../protocol/origin.js";
 import type { MiddlewareFunction } from "../route/middleware.js";
 import { after, type MaybePromise } from "../maybe-promise.js";
 import type { CorsOptions } from "./cors-policy.js";
@@ -16,7 +17,7 @@ export interface CsrfOptions {
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS", "QUERY"]);
 
 function checkRule(rule: unknown): void {
-  if (rule instanceof RegExp || (typeof rule === "string" && /^[a-z][a-z\d+.-]*:\/\/[^\s/*?#A-Z]+$/.test(rule))) return;
+  if (isOriginRule(rule)) return;
   throw new TypeError(
     rule === "*"
       ? 'csrf({ origin: "*" }) would refuse nothing. List the origins, or leave csrf() off those routes.'
@@ -28,8 +29,7 @@ function trustOf(given: CsrfOptions["origin"] = []): (origin: string, exchange: 
   if (typeof given === "function") return (origin, exchange) => given(origin, exchange.request);
   [given].flat().forEach(checkRule);
   // The list is read each time, as `cors` reads it, so that the two can share a list that grows.
-  return (origin) =>
-    [given].flat().some((rule) => (typeof rule === "string" ? rule === origin : origin.search(rule) >= 0));
+  return (origin) => [given].flat().some((rule) => matchesOrigin(origin, rule));
 }
 
 /** Whether a browser says that a page of another origin made the request. A sibling subdomain is another origin. */
@@ -38,10 +38,7 @@ function isCrossOrigin(exchange: Exchange): boolean {
   if (site) return site !== "same-origin" && site !== "none";
   // Browsers send `Sec-Fetch-Site` only to https and localhost.
   const origin = exchange.header("origin");
-  if (!origin) return false;
-  const { protocol, host } = exchange.url;
-  // Behind a proxy that ends TLS, the app's own https pages reach a server that sees http.
-  return origin !== `${protocol}//${host}` && origin !== `https://${host}`;
+  return !!origin && !isOwnOrigin(origin, exchange.url);
 }
 
 /**

@@ -1,5 +1,6 @@
 import type { Exchange } from "../pipeline/exchange.js";
 import { ResponseStatusError } from "../protocol/errors.js";
+import { isOwnOrigin, matchesOrigin } from "../protocol/origin.js";
 import type { Options } from "./options.js";
 
 const listOf = (header: string | undefined): string[] => header?.split(",").map((item) => item.trim()) ?? [];
@@ -23,18 +24,11 @@ export function requireHandshake(exchange: Exchange): void {
     throw new ResponseStatusError(400, "Sec-WebSocket-Key must be 16 bytes in base64.");
 }
 
-/** Behind a proxy that ends TLS, a page on https reaches a server that sees http. The reverse is another origin. */
-function isOwn(origin: string, { host, protocol }: URL): boolean {
-  return origin === `https://${host}` || origin === `${protocol}//${host}`;
-}
-
 /** A browser sends its cookies with any site's handshake, and CORS does not apply. Other clients send no origin. */
 export function requireOrigin(exchange: Exchange, options: Options): void {
   const origin = exchange.header("origin");
-  if (origin === undefined || isOwn(origin, exchange.url)) return;
-  const isListed = [options.origin ?? []]
-    .flat()
-    .some((rule) => (typeof rule === "string" ? rule === "*" || rule === origin : origin.search(rule) >= 0));
+  if (origin === undefined || isOwnOrigin(origin, exchange.url)) return;
+  const isListed = [options.origin ?? []].flat().some((rule) => rule === "*" || matchesOrigin(origin, rule));
   if (!isListed) throw new ResponseStatusError(403, `Pages on ${origin} may not open this WebSocket.`);
 }
 

@@ -1,4 +1,5 @@
 import { checkOptions } from "@di-http/core/internal";
+import { isOriginRule } from "../protocol/origin.js";
 import { requireSchema, type Schema } from "@di-http/schema/internal";
 import type { WebSocketOptions } from "./socket.js";
 
@@ -23,8 +24,7 @@ function checkCount(name: string, value: number | undefined, unit: string, least
 }
 
 function checkOrigin(rule: unknown): void {
-  if (rule === "*" || rule instanceof RegExp) return;
-  if (typeof rule === "string" && /^[a-z][a-z\d+.-]*:\/\/[^\s/*?#A-Z]+$/.test(rule)) return;
+  if (rule === "*" || isOriginRule(rule)) return;
   throw new TypeError(
     `webSocket's origin takes "*", patterns, and origins such as "https://example.com", not ${JSON.stringify(rule)}.`,
   );
